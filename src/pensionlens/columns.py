@@ -50,6 +50,8 @@ _SCHEME = [
     Column("actual_return", "money", "The year's actual return on plan assets"),
     Column("expected_return", "money", "The year's expected return on plan assets"),
     Column("expected_return_rate", "rate", "The expected rate of return on plan assets"),
+    Column("inflation_rate", "rate", "The assumed rate of price inflation"),
+    Column("salary_growth_rate", "rate", "The assumed rate of salary growth"),
     Column("equity_share", "share", "The share of plan assets in equities"),
 ]
 _SPONSOR = [

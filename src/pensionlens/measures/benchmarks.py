@@ -33,6 +33,7 @@ def benchmark_columns(panel: pd.DataFrame, curves: BenchmarkCurves) -> tuple[pd.
         {
             "benchmark_rate_pct": rates,
             "benchmark_method": curves.method,
+            "benchmark_source": curves.method,
             "benchmark_extrapolated": extrapolated,
             "benchmark_note": pd.array(notes, dtype="str"),
         },

@@ -113,6 +113,8 @@ def _one_row_panel(benchmark: Quote, rate_pct: float, obligation: float, plan_as
         year=month_end.year,
         duration_source="reported",
         benchmark_rate_pct=benchmark.benchmark_rate_pct,
+        benchmark_method=benchmark.method,
+        benchmark_source=benchmark.method,
         benchmark_extrapolated=benchmark.extrapolated,
     )
     return panel.join(deficit_measures(panel))

@@ -35,6 +35,12 @@ def curve_error(curves: BenchmarkCurves, settings: ScreenSettings) -> CurveError
     return CurveError(_ANY_CURVE_BP, _HQM_TOO_HIGH_BP if is_hqm else _ANY_CURVE_BP)
 
 
+def curve_errors(panel: pd.DataFrame, curves: BenchmarkCurves, settings: ScreenSettings) -> pd.DataFrame:
+    """By row: how far its benchmark may be `too_low_bp` and `too_high_bp`, and `between_months_bp`."""
+    error = curve_error(curves, settings)
+    return pd.DataFrame(vars(error) | {"between_months_bp": error.between_months_bp}, index=panel.index)
+
+
 def duration_error(panel: pd.DataFrame, curves: BenchmarkCurves) -> pd.DataFrame:
     """How far discretion could fall (`duration_down_bp`) and rise (`duration_up_bp`) at other durations.
 
