@@ -1,0 +1,1 @@
+"""From an annual report to cited pension figures."""

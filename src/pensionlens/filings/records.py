@@ -1,0 +1,117 @@
+"""What the steps of an extraction pass to each other."""
+
+from dataclasses import asdict, dataclass
+from typing import Any, Literal
+
+Country = Literal["GB", "US"]
+
+REQUIRED = ("year_end", "discount_rate", "obligation", "plan_assets")
+SCHEME_COLUMNS = (
+    "scheme_id",
+    "name",
+    "year_end",
+    "currency",
+    "discount_rate",
+    "obligation",
+    "plan_assets",
+    "duration",
+    "sensitivity_step",
+    "obligation_change_rate_up",
+    "obligation_change_rate_down",
+    "inflation_rate",
+    "salary_growth_rate",
+    "service_cost",
+    "interest_cost",
+    "benefits_paid",
+    "total_assets",
+    "total_liabilities",
+    "reporting_currency",
+    "report",
+    "from_comparative",
+)
+
+
+@dataclass(frozen=True)
+class Document:
+    """One report as text. A line feed ends a line, and a form feed a page. A table's row is one line."""
+
+    name: str
+    text: str
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A value for one input column, with the words that it was read from.
+
+    Rates are in percent, amounts in whole units and dates in ISO form. `line` counts from 1 within its page, and
+    `page` is None where the text has no pages. A figure with a `doubt` stays blank unless another report bears it out.
+    """
+
+    column: str
+    value: float | str
+    page: int | None
+    line: int | None
+    quote: str
+    checks: tuple[str, ...] = ()
+    doubt: str = ""
+
+
+@dataclass(frozen=True)
+class Unread:
+    """Why a figure is blank, or with no `column`, why a report has no row."""
+
+    report: str
+    column: str
+    reason: str
+
+
+@dataclass(frozen=True)
+class Reading:
+    """All that one report says by itself. `comparatives` are its figures for the year before."""
+
+    report: str
+    has_scheme: bool
+    figures: tuple[Figure, ...] = ()
+    comparatives: tuple[Figure, ...] = ()
+    unread: tuple[Unread, ...] = ()
+    former_names: tuple[str, ...] = ()
+    registration: str = ""
+
+    def to_json(self) -> dict[str, Any]:
+        return asdict(self)
+
+    @classmethod
+    def from_json(cls, stored: dict[str, Any]) -> "Reading":
+        def figures(key: str) -> tuple[Figure, ...]:
+            return tuple(Figure(**{**item, "checks": tuple(item["checks"])}) for item in stored[key])
+
+        return cls(
+            report=stored["report"],
+            has_scheme=stored["has_scheme"],
+            figures=figures("figures"),
+            comparatives=figures("comparatives"),
+            unread=tuple(Unread(**item) for item in stored["unread"]),
+            former_names=tuple(stored["former_names"]),
+            registration=stored["registration"],
+        )
+
+
+@dataclass(frozen=True)
+class Row:
+    """One company-year. Its figures are all accepted, and each is cited from `report`."""
+
+    scheme_id: str
+    report: str
+    from_comparative: bool
+    figures: tuple[Figure, ...]
+
+    def cells(self) -> dict[str, float | str | bool]:
+        """The row by the names in `SCHEME_COLUMNS`, without its blanks."""
+        own = {"scheme_id": self.scheme_id, "report": self.report, "from_comparative": self.from_comparative}
+        return {figure.column: figure.value for figure in self.figures} | own  # type: ignore[return-value]
+
+
+@dataclass(frozen=True)
+class Panel:
+    rows: tuple[Row, ...]
+    unread: tuple[Unread, ...]
