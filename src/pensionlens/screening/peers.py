@@ -9,15 +9,17 @@ _MEDIAN_ERROR_PER_SD = 1.645 * 1.2533  # Half of a median's 90% interval, times 
 _LEAST_SD_BP = 10.0  # A few peers can agree by chance; in surveys they scatter by about this much.
 
 
-def peer_statistics(panel: pd.DataFrame, reliable: pd.Series, min_peers: int, widen: bool) -> pd.DataFrame:
+def peer_statistics(
+    panel: pd.DataFrame, reliable: pd.Series, min_peers: pd.Series | int, widen: pd.Series | bool
+) -> pd.DataFrame:
     """Peers are the other `reliable` rows of the same currency and month-end, or else of the same year.
 
     A group never spans years, whose curves have errors of their own. A row with too few peers has none.
     """
     discretion = panel["discretion_bp"].where(reliable)
     peers = _others(discretion, panel.groupby(_MONTH).ngroup()).assign(peers_widened=False)
-    small = peers["peer_count"] < min_peers
-    if widen and small.any():
+    small = (peers["peer_count"] < min_peers) & widen
+    if small.any():
         whole_year = _others(discretion, panel.groupby(_YEAR).ngroup()).assign(peers_widened=True)
         peers = pd.concat([peers[~small], whole_year[small]]).reindex(panel.index)
     found = (peers["peer_count"] >= min_peers) & panel["discretion_bp"].notna()

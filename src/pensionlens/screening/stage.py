@@ -12,7 +12,7 @@ from pensionlens.screening.flags import Flag, judge
 from pensionlens.screening.history import changes
 from pensionlens.screening.peers import peer_statistics
 from pensionlens.screening.reasons import flag_reasons, peer_groups
-from pensionlens.screening.uncertainty import CurveError, combined, curve_error, duration_error
+from pensionlens.screening.uncertainty import combined, curve_errors, duration_error
 from pensionlens.study.screen import ScreenSettings
 
 SCREEN_COLUMNS = [
@@ -43,13 +43,13 @@ def screen(
     rows["reliable"] = rows["discretion_bp"].notna() & rows["doubt"].isna() & ~rows["wide_range"]
 
     # A peers' curve is fitted to one year-end's schemes, so no other month has anything to add to them.
-    from_market = curves.method == "parity"
-    min_peers = settings.min_peers if from_market else _FEWEST_BEHIND_A_PEERS_CURVE
+    from_market = rows["benchmark_method"] != "peers"
+    min_peers = from_market.map({True: settings.min_peers, False: _FEWEST_BEHIND_A_PEERS_CURVE})
     rows = rows.join(peer_statistics(rows, rows["reliable"], min_peers, widen=from_market))
     rows["peer_group"] = peer_groups(rows)
 
-    error = curve_error(curves, settings)
-    rows = rows.join(_intervals(rows, error, fitted=not from_market and settings.curve_error_bp is None))
+    error = curve_errors(panel, curves, settings)
+    rows = rows.join(_intervals(rows, error, fitted=~from_market & (settings.curve_error_bp is None)))
     rows["group_far_from_market"] = from_market & _far_from_market(rows, error, settings)
     rows = rows.join(judge(rows, settings))
     rows = rows.join([_amounts(rows), changes(rows)])
@@ -57,17 +57,17 @@ def screen(
     return Screened(rows[SCREEN_COLUMNS], rows[_WORKING_COLUMNS])
 
 
-def _intervals(rows: pd.DataFrame, error: CurveError, fitted: bool) -> pd.DataFrame:
+def _intervals(rows: pd.DataFrame, error: pd.DataFrame, fitted: pd.Series) -> pd.DataFrame:
     """The curve's error is common to a year-end: it counts in discretion, and cancels in the peer gap.
 
     A curve `fitted` to the peers is as uncertain as their median.
     """
     curve_down, curve_up = (
-        rows["peer_error_bp"].fillna(allowance) if fitted else allowance
-        for allowance in (error.too_low_bp, error.too_high_bp)
+        rows["peer_error_bp"].where(fitted).fillna(error[allowance])
+        for allowance in ("too_low_bp", "too_high_bp")
     )
     own_down, own_up = (combined(rows[f"duration_{way}_bp"], rows["range_bp"] / 2) for way in ("down", "up"))
-    between_months = rows["peers_widened"] * error.between_months_bp
+    between_months = rows["peers_widened"] * error["between_months_bp"]
     peers = combined(rows["peer_error_bp"], between_months)
     discretion = rows["discretion_bp"]
     gap = discretion - rows["peer_discretion_bp"]
@@ -85,9 +85,9 @@ def _intervals(rows: pd.DataFrame, error: CurveError, fitted: bool) -> pd.DataFr
     )
 
 
-def _far_from_market(rows: pd.DataFrame, error: CurveError, settings: ScreenSettings) -> pd.Series:
+def _far_from_market(rows: pd.DataFrame, error: pd.DataFrame, settings: ScreenSettings) -> pd.Series:
     median, far = rows["group_discretion_bp"], settings.far_from_market_bp
-    return (median >= max(far, error.too_low_bp)) | (median <= -max(far, error.too_high_bp))
+    return (median >= error["too_low_bp"].clip(lower=far)) | (-median >= error["too_high_bp"].clip(lower=far))
 
 
 def _amounts(rows: pd.DataFrame) -> pd.DataFrame:
