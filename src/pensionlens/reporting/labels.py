@@ -25,6 +25,7 @@ EQUATION_4 = (
     "The obligation at the benchmark is the reported one times ((1 + rate) / (1 + benchmark)) to the power of the "
     "duration. That is equation (4) of Armitage, Gallagher and Xu (2023)."
 )
+_NEGLIGIBLE = 1e-9  # Rounding error, in a coefficient.
 _SCALES = ((1e12, "tn"), (1e9, "bn"), (1e6, "m"), (1e3, "k"))
 
 
@@ -58,8 +59,10 @@ def year_span(first: int, last: int) -> str:
 
 
 def coefficient(value: float) -> str:
-    """Three decimals, or two significant digits where those would show nothing."""
-    return f"{value:.2g}" if 0 < abs(value) < 0.005 else number(value, 3)
+    """Three decimals, or two significant digits where those would show nothing. Never with an exponent."""
+    if not _NEGLIGIBLE <= abs(value) < 0.005:
+        return number(value, 3)
+    return number(value, 1 - math.floor(math.log10(abs(value)))).rstrip("0")
 
 
 def stars(p_value: float) -> str:

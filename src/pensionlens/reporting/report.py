@@ -15,6 +15,7 @@ from pensionlens.reporting.sections import (
     durations,
     findings,
     funding,
+    influence,
     rates,
     regressions,
     robustness,
@@ -25,7 +26,7 @@ from pensionlens.runs.folder import Run
 
 _SECTIONS = (
     *(findings, watchlist, year_ends, rates, deficits, funding, bases),
-    *(regressions, robustness, curves, durations, data_quality),
+    *(regressions, influence, robustness, curves, durations, data_quality),
 )
 
 

@@ -1,5 +1,6 @@
 """Test the estimate of b."""
 
+from pensionlens.econometrics.influence import measure_influence
 from pensionlens.econometrics.robustness import check_robustness
 from pensionlens.pipeline.steps import Artifacts
 from pensionlens.runs.draft import Draft
@@ -12,4 +13,9 @@ def run(draft: Draft) -> Artifacts:
     draft.save_csv("robustness.csv", tested.checks)
     draft.save_csv("mechanical_bias.csv", tested.biases)
     draft.save_detail("robustness", tested.notes)
-    return {"mechanical-bias": tested.biases, "robustness": tested.checks}
+    influence = measure_influence(draft.scheme_years, draft.sample, draft.study.sample)
+    draft.save_table("influence", influence.models)
+    draft.save_table("influence_sponsors", influence.sponsors)
+    draft.save_table("influence_bins", influence.bins)
+    draft.save_csv("influence.csv", influence.models)
+    return {"mechanical-bias": tested.biases, "robustness": tested.checks, "influence": influence.models}

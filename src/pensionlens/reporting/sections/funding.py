@@ -8,6 +8,7 @@ from pensionlens.measures.ratios import hidden_share
 from pensionlens.reporting.blocks import Figure, Section, Table
 from pensionlens.reporting.charts import BLUE, WIDTH
 from pensionlens.reporting.headlines import estimate_of_b
+from pensionlens.reporting.influence import caution
 from pensionlens.reporting.labels import coefficient, number, percent
 from pensionlens.runs.folder import Run
 
@@ -85,7 +86,8 @@ def _hidden_share_table(run: Run) -> Table:
         [
             f"Assets fall until the adjusted deficit ratio is 0.10 higher, at the sample's mean duration "
             f"({years:.1f} years) and rate ({rate:.2f}%). The starting ratios are the sample's mean and 1.50. "
-            "A negative share means that the rise is overstated. The shares are no surer than b."
+            "A negative share means that the rise is overstated. The shares are no surer than b.",
+            *(f"{_SPECS[spec]}. {text}" for spec in slopes if (text := caution(run, spec))),
         ],
         cases,
     )

@@ -7,6 +7,7 @@ from pensionlens.econometrics.specs import SPECS
 from pensionlens.measures.ratios import MEASURES
 from pensionlens.measures.sample import VARIABLES
 from pensionlens.reporting.blocks import Section, Table
+from pensionlens.reporting.influence import brief_caution
 from pensionlens.reporting.labels import LABELS, coefficient, number, stars
 from pensionlens.runs.folder import Run
 
@@ -38,7 +39,7 @@ _SUMMARY = {
 def section(run: Run) -> Section:
     models = run.detail("regressions", RegressionNotes).models
     tables = [
-        _regression_table(name, title, [model for model in models if model.spec in specs], run.estimates)
+        _regression_table(name, title, [model for model in models if model.spec in specs], run)
         for name, (title, specs) in _TABLES.items()
     ]
     introduction = (
@@ -70,7 +71,8 @@ def _table_4(run: Run) -> Table:
     )
 
 
-def _regression_table(name: str, title: str, models: list[ModelNote], estimates: pd.DataFrame) -> Table:
+def _regression_table(name: str, title: str, models: list[ModelNote], run: Run) -> Table:
+    estimates = run.estimates
     fits = [
         estimates[(estimates["spec"] == model.spec) & (estimates["measure"] == model.measure)].set_index(
             "term"
@@ -105,7 +107,13 @@ def _regression_table(name: str, title: str, models: list[ModelNote], estimates:
         *(f"({at}) {_SPLITS.get(model.spec, model.measure.title())}" for at, model in enumerate(models, 1)),
     ]
     data = estimates[estimates["spec"].isin({model.spec for model in models})]
-    return Table(name, title, header, rows, [_CONVENTIONS, *_model_notes(models, fits)], data)
+    cautions = [
+        f"({at}) {phrase}."
+        for at, model in enumerate(models, 1)
+        if (phrase := brief_caution(run, model.spec, model.measure))
+    ]
+    notes = [f"Caution on the ratio's coefficient: {' '.join(cautions)}"] if cautions else []
+    return Table(name, title, header, rows, [_CONVENTIONS, *notes, *_model_notes(models, fits)], data)
 
 
 def _model_notes(models: list[ModelNote], fits: list[pd.DataFrame]) -> list[str]:

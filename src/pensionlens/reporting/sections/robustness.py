@@ -7,6 +7,7 @@ import pandas as pd
 from pensionlens.econometrics.instrumented import WEAK_BELOW_F
 from pensionlens.econometrics.notes import FEW_CLUSTERS, MechanicalBias, RobustnessNotes
 from pensionlens.reporting.blocks import Block, Figure, Section, Table
+from pensionlens.reporting.influence import brief_caution
 from pensionlens.reporting.labels import coefficient, number
 from pensionlens.reporting.robustness_charts import SCOPES, mechanical_chart, specification_chart
 from pensionlens.runs.folder import Run
@@ -94,6 +95,11 @@ def section(run: Run) -> Section:
     ]
     if notes.biases:
         blocks += [
+            *(
+                f"{SCOPES[bias.spec]}, these checks start from the b of all rows, and {phrase}."
+                for bias in notes.biases
+                if (phrase := brief_caution(run, bias.spec))
+            ),
             *_mechanical(run, notes.biases, checks),
             *_instrumented(checks),
             *_specifications(run, checks),
