@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from pensionlens.econometrics.headline import HEADLINE_SPECS
 from pensionlens.econometrics.influence import DECIDING_SHARE
 from pensionlens.reporting.labels import coefficient, counted, number, percent
 from pensionlens.runs.folder import Run
@@ -28,6 +29,11 @@ def brief_caution(run: Run, spec: str, measure: str = "duration") -> str:
     if pd.isna(line["bounded_estimate"]) or not line["n_outside"]:
         return "a few rows decide it"
     return f"a few rows decide it; {bounded_figure(line)} without extreme ratios"
+
+
+def cautions_on_b(run: Run) -> list[str]:
+    """For a place that lists many estimates: a caution for each of the two headline models that needs one."""
+    return [f"Model '{spec}'. {text}" for spec in HEADLINE_SPECS if (text := caution(run, spec))]
 
 
 def bounded_figure(line: pd.Series) -> str:
