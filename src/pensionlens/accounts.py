@@ -1,7 +1,20 @@
-"""Sponsors' accounting ratios, which serve both as regression controls and as duration features."""
+"""The currency of sponsors' accounts, and their ratios, which serve as controls and as duration features."""
+
+from typing import Any
 
 import numpy as np
 import pandas as pd
+
+
+def amount_currency(rows: pd.DataFrame | pd.Series) -> Any:
+    """What to label and total amounts by, for a table or for one row. `currency` only chooses the benchmark.
+
+    The two differ for a sterling scheme that is reported in dollars. Runs of the first release lack the column.
+    """
+    own, reported = rows["currency"], rows.get("reporting_currency")
+    if isinstance(reported, pd.Series):
+        return own.mask(reported.notna(), reported)
+    return own if pd.isna(reported) else reported
 
 
 def over(numerator: pd.Series, denominator: pd.Series) -> pd.Series:

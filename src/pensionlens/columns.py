@@ -28,9 +28,13 @@ _SCHEME = [
     Column("obligation", "money", "The reported obligation (DBO or PBO)"),
     Column("plan_assets", "money", "The fair value of plan assets"),
     Column("name", "text", "The scheme's or sponsor's name"),
-    Column("currency", "text", "The obligation's currency, as three letters"),
+    Column("currency", "text", "The currency of the pensions, as three letters; it chooses the benchmark"),
+    Column("reporting_currency", "text", "The currency of the row's amounts, if that is another"),
     Column("country", "text", "The sponsor's country"),
     Column("industry", "text", "The sponsor's industry"),
+    Column(
+        "financial_sector", "text", "`banking`, `insurance` or `other finance`; else from an industry code"
+    ),
     Column("duration", "number", "The reported duration in years", "reported_duration_years"),
     Column("discount_rate_low", "rate", "The lowest rate, where a range is reported"),
     Column("discount_rate_high", "rate", "The highest rate, where a range is reported"),

@@ -6,7 +6,7 @@ from enum import StrEnum
 import pandas as pd
 
 ISSUE_COLUMNS = ["file", "row", "scheme_id", "column", "value", "problem", "action"]
-_TYPES = {name: "int64" if name == "row" else "str" for name in ISSUE_COLUMNS}
+_TYPES = {name: "int64" if name == "row" else "str" for name in (*ISSUE_COLUMNS, "code")}
 _EMPTY = pd.DataFrame({name: pd.Series(dtype=dtype) for name, dtype in _TYPES.items()})
 
 
@@ -18,12 +18,28 @@ class Action(StrEnum):
     NOT_IN_SAMPLE = "left out of regressions"
 
 
+class Code(StrEnum):
+    """The problems that other stages look for. A code is stored with the run, so a message may be reworded."""
+
+    NONE = ""
+    MERGED = "merged"
+
+
+# Runs of the first release have no codes.
+_FIRST_WORDING = {Code.MERGED: "the plan is consolidated into its sponsor's first row for this year-end"}
+
+
+def has_code(issues: pd.DataFrame, code: Code) -> pd.Series:
+    return issues["code"] == code if "code" in issues else issues["problem"] == _FIRST_WORDING.get(code)
+
+
 def issues_for(
     rows: pd.DataFrame,
     column: str,
     problem: str | pd.Series,
     action: Action,
     values: pd.Series | None = None,
+    code: Code = Code.NONE,
 ) -> pd.DataFrame:
     """One line for each of `rows`, which carry `source_file`, `source_row` and `scheme_id`."""
     if not len(rows):
@@ -37,6 +53,7 @@ def issues_for(
             "value": "" if values is None else _as_text(values.reindex(rows.index)),
             "problem": problem if isinstance(problem, str) else problem.reindex(rows.index),
             "action": action.value,
+            "code": code.value,
         }
     )
 
@@ -54,6 +71,6 @@ def combine_issues(parts: Iterable[pd.DataFrame]) -> pd.DataFrame:
     filled = [part for part in parts if len(part)]
     if not filled:
         return _no_issues()
-    lines = pd.concat(filled, ignore_index=True)
+    lines = pd.concat(filled, ignore_index=True).reindex(columns=list(_TYPES))
     typed = pd.DataFrame({name: lines[name].astype(dtype) for name, dtype in _TYPES.items()})
     return typed.fillna("").sort_values(["file", "row"], kind="stable", ignore_index=True)

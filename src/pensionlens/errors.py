@@ -6,7 +6,10 @@ from pathlib import Path
 
 
 class InputError(Exception):
-    """Unusable input: where it is, what is wrong and what to do. Commands print it and exit with 2."""
+    """Unusable input: where it is, what is wrong and what to do. Commands print it and exit with 2.
+
+    `setting` is the key of the study file that would settle it, where the remedy is to set one.
+    """
 
     def __init__(
         self,
@@ -16,13 +19,18 @@ class InputError(Exception):
         file: str | Path | None = None,
         row: int | None = None,
         column: str | None = None,
+        setting: str | None = None,
     ) -> None:
         parts = [file and str(file), row and f"row {row}", column and f"column '{column}'"]
         place = ", ".join(part for part in parts if part)
         message = f"{problem} {remedy}".strip()
         super().__init__(f"{place}: {message}" if place else message)
-        self.problem, self.remedy = problem, remedy
+        self.problem, self.remedy, self.setting = problem, remedy, setting
         self.file, self.row, self.column = file, row, column
+
+
+class NothingToReadError(InputError):
+    """A file is empty, or holds nothing of use. Among good files it is only noted."""
 
 
 class CheckFailedError(InputError):

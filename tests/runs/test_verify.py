@@ -36,18 +36,20 @@ def test_one_changed_byte_in_any_file_fails_and_names_it(cli, moved_run):
     assert cli("verify", moved_run).status == 0
 
 
-def test_a_missing_file_fails_and_a_stray_one_is_mentioned(moved_run):
+def test_a_missing_or_added_file_fails_and_a_file_manager_s_is_mentioned(moved_run):
+    (moved_run / ".DS_Store").touch()
+    assert verify_run(moved_run).passed
     (moved_run / "estimates.csv").rename(moved_run / "mine.csv")
     verdict = verify_run(moved_run)
-    assert verdict.failures == ["estimates.csv: missing"]
-    assert "mine.csv: not part of the run" in verdict.remarks
+    assert verdict.failures == ["estimates.csv: missing", "mine.csv: added, and not part of the run"]
+    assert ".DS_Store: not part of the run" in verdict.remarks
     assert read_manifest(moved_run).run_id in verdict.remarks[-1]
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems allow only valid text in names")
 def test_a_stray_file_may_have_any_name(cli, moved_run):
     (moved_run / os.fsdecode(b"caf\xe9.txt")).touch()
-    assert "caf?.txt: not part of the run" in cli("verify", moved_run).stdout
+    assert "caf?.txt: added, and not part of the run" in cli("verify", moved_run).stdout
 
 
 def test_recomputing_finds_edits_whose_hashes_were_renewed(moved_run):

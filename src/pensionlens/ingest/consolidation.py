@@ -3,13 +3,13 @@
 import pandas as pd
 
 from pensionlens.columns import COLUMNS, SPONSOR_COLUMNS
-from pensionlens.data_issues import Action, issues_for
+from pensionlens.data_issues import Action, Code, issues_for
 
 MERGED = "the plan is consolidated into its sponsor's first row for this year-end"
 
 _KEY = ["scheme_id", "month_end"]
 _PLACE = ["source_file", "source_row", "scheme_id"]
-_BY_OBLIGATION = ("discount_rate", "duration")
+_BY_OBLIGATION = ("discount_rate", "duration", "inflation_rate", "salary_growth_rate")
 _BY_ASSETS = ("expected_return_rate", "equity_share")
 # An unfunded plan has none of these, and its gap is no reason to blank the sponsor's.
 _OF_ASSETS = (*_BY_ASSETS, "actual_return", "expected_return")
@@ -27,7 +27,7 @@ def consolidate(
     merged = plans[first != plans.index]
     rows = rows.drop(merged.index)
     issues = [
-        issues_for(merged, "year_end", MERGED, Action.DROPPED, merged["year_end"]),
+        issues_for(merged, "year_end", MERGED, Action.DROPPED, merged["year_end"], Code.MERGED),
         issues_for(
             foreign,
             "currency",

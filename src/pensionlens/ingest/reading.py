@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from pensionlens.data_issues import Action, combine_issues, issues_for
+from pensionlens.data_issues import Action, Code, combine_issues, has_code, issues_for
 from pensionlens.errors import CheckFailedError, InputError
 from pensionlens.ingest.checks import doubt_values
-from pensionlens.ingest.consolidation import MERGED, consolidate
+from pensionlens.ingest.consolidation import consolidate
 from pensionlens.ingest.extract import Extract
 from pensionlens.ingest.parsing import ParsedRows, parse_rows
 from pensionlens.ingest.repeats import drop_copies, keep_last_of_year
@@ -67,7 +67,7 @@ def require_usable_rows(ingested: Ingested) -> None:
 
 
 def require_no_issues(ingested: Ingested) -> None:
-    issues = ingested.issues[ingested.issues["problem"] != MERGED]  # The study asked for those.
+    issues = ingested.issues[~has_code(ingested.issues, Code.MERGED)]  # The study asked for those.
     if len(issues):
         lines = "".join(
             f"\n  {issue.file}, row {issue.row}: {issue.problem} ({issue.action})"
@@ -96,7 +96,7 @@ def _ingest(
     if settings.consolidate:
         rows, found = consolidate(rows, dropped, combine_issues(issues), settings.currency)
         issues += found
-        merged = sum((lines["problem"] == MERGED).sum() for lines in found)
+        merged = sum(has_code(lines, Code.MERGED).sum() for lines in found)
         notes.append(
             f"Consolidation added {merged:,} plans to their sponsors' first rows; they count as dropped."
         )

@@ -45,7 +45,7 @@ def infer_rate_unit(rates: Parsed, currencies: pd.Series, file: str, fallback: s
         return fallback
     problem = f"rates around {median:g} could be percent or decimals."
     remedy = 'Set rate_unit = "percent" or "decimal" under [schemes].'
-    raise InputError(problem, remedy, file=file, column=str(rates.text.name))
+    raise InputError(problem, remedy, file=file, column=str(rates.text.name), setting="rate_unit")
 
 
 def rates_in_percent(

@@ -1,5 +1,6 @@
 """Checking a run folder against its manifest."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -14,6 +15,9 @@ from pensionlens.runs.manifest import (
     output_names,
     read_manifest,
 )
+
+# What a file manager or a spreadsheet leaves in a folder that was only looked at.
+_LITTER = re.compile(r"\.DS_Store|\._.+|Thumbs\.db|desktop\.ini|~\$.+|\.~lock\..+#")
 
 
 @dataclass(frozen=True)
@@ -45,11 +49,15 @@ def verify_hashes(folder: Path, within: tuple[str, ...] = ("",)) -> Verdict:
     ]
     # A stray file's name need not be valid text.
     strays = [name.encode(errors="replace").decode() for name in sorted(found - manifest.outputs.keys())]
+    added = [name for name in strays if name.startswith(within) and not _LITTER.fullmatch(Path(name).name)]
+    failures += [f"{name}: added, and not part of the run" for name in added]
     checked = (
         f"Checked {len(expected)} files of run {manifest.run_id} against the manifest with SHA-256 "
         f"{file_hash(folder / MANIFEST)}. {manifest.caveat}"
     )
-    return Verdict(failures, [*(f"{name}: not part of the run" for name in strays), checked.strip()])
+    return Verdict(
+        failures, [*(f"{name}: not part of the run" for name in strays if name not in added), checked.strip()]
+    )
 
 
 def require_intact(run: Run) -> Run:

@@ -62,6 +62,7 @@ def infer_code_page(content: bytes, file: InputFile) -> tuple[str, str]:
         f'Set encoding = "{best}" or "{rival}" in the study file, or save the file as UTF-8.',
         file=file.label,
         row=len(content[: content.find(telling) + len(telling)].splitlines()),
+        setting="encoding",
     )
 
 

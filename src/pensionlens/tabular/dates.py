@@ -46,7 +46,7 @@ def parse_dates(text: pd.Series, file: str, dialect: Dialect = INFERRED) -> Pars
             first, second = sorted(chosen[places[at]])[:2]
             problem = f"could be {first.day} {first:%B %Y} or {second.day} {second:%B %Y}."
             remedy = f'Set date_order = "{orders[0]}" or "{orders[1]}" in the study file, or write dates as 2018-12-31.'
-            raise cell_error(text, at, problem, remedy, file)
+            raise cell_error(text, at, problem, remedy, file, "date_order")
         days = np.array([each.pop() if each else None for each in chosen], dtype="datetime64[D]")[places]
         if not dialect.date_order and any(each and _CERTAIN not in each for each in readings):
             notes = (f"Dates were read {' or '.join(orders)}, as the column shows.",)

@@ -41,7 +41,9 @@ def read_utf8(file: InputFile, stated: str | None = None) -> tuple[bytes, list[s
         remedy = (
             "Retype the damaged character. If the file has another encoding, set encoding in the study file."
         )
-        raise InputError(problem, remedy, file=file.label, row=before.count("\n") + 1) from None
+        raise InputError(
+            problem, remedy, file=file.label, row=before.count("\n") + 1, setting="encoding"
+        ) from None
 
 
 def _decodes(content: bytes, encoding: str) -> bool:

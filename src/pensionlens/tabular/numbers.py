@@ -75,7 +75,9 @@ def parse_numbers(
         if mark == EITHER or (mark is None and (open_cells & has_comma).any()):
             at = int((open_cells if mark else open_cells & has_comma).argmax())
             remedy = 'Set decimal_mark = "." or "," in the study file, or leave out thousands separators.'
-            raise cell_error(text, at, "could have a decimal mark or a thousands separator.", remedy, file)
+            raise cell_error(
+                text, at, "could have a decimal mark or a thousands separator.", remedy, file, "decimal_mark"
+            )
         with_comma |= open_cells & (mark == COMMA)
 
     values = sign * _to_floats(digits, with_comma, fits[POINT] | fits[COMMA]) / np.where(in_bp, 100, 1)

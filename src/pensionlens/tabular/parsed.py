@@ -33,10 +33,12 @@ class Parsed:
         return self.values
 
 
-def cell_error(text: pd.Series, at: int, problem: str, remedy: str, file: str) -> InputError:
+def cell_error(
+    text: pd.Series, at: int, problem: str, remedy: str, file: str, setting: str | None = None
+) -> InputError:
     column = None if text.name is None else str(text.name)
     quoted = f"'{text.iloc[at][:60]}' {problem}"
-    return InputError(quoted, remedy, file=file, row=int(text.index[at]), column=column)
+    return InputError(quoted, remedy, file=file, row=int(text.index[at]), column=column, setting=setting)
 
 
 def gaps_among(cells: pa.ChunkedArray) -> pa.ChunkedArray:

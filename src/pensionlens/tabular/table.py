@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from pensionlens.errors import InputError, did_you_mean
+from pensionlens.errors import InputError, NothingToReadError, did_you_mean
 from pensionlens.study.base import InputFile
 from pensionlens.study.dialect import INFERRED, Dialect
 from pensionlens.tabular.body import data_rows, filled_cells, misshapen_rows
@@ -109,7 +109,9 @@ def read_table(
 def several_sheets(file: InputFile, sheets: list[Sheet], alternative: str = "") -> InputError:
     names = ", ".join(f"'{sheet.name}'" for sheet in sheets)
     remedy = f'Name one in the study file, as sheet = "{sheets[0].name}"{alternative}.'
-    return InputError(f"the table could be on any of the sheets {names}.", remedy, file=file.label)
+    return InputError(
+        f"the table could be on any of the sheets {names}.", remedy, file=file.label, setting="sheet"
+    )
 
 
 def find_header(sheet: Sheet, expected: Collection[str]) -> tuple[int, int]:
@@ -127,11 +129,15 @@ def find_header(sheet: Sheet, expected: Collection[str]) -> tuple[int, int]:
 def table_in(file: InputFile, sheet: Sheet, expected: Collection[str], dialect: Dialect) -> Table:
     filled = filled_cells(sheet)
     if not filled.any():
-        raise InputError("the file is empty.", "Give it a header and at least one row.", file=file.label)
+        raise NothingToReadError(
+            "the file is empty.", "Give it a header and at least one row.", file=file.label
+        )
     header_row = max(find_header(sheet, expected)[0], int(np.argmax(filled > 0)) + 1)
     rows, notes = data_rows(sheet, filled, header_row)
     if rows.empty:
-        raise InputError("the table is empty: it has a header and no rows.", "Add rows.", file=file.label)
+        raise NothingToReadError(
+            "the table is empty: it has a header and no rows.", "Add rows.", file=file.label
+        )
     is_unbroken_run = rows[-1] - rows[0] + 1 == len(rows)
     cells = sheet.cells.loc[rows[0] : rows[-1]] if is_unbroken_run else sheet.cells.loc[rows]
     return Table(

@@ -20,7 +20,7 @@ def _without_a_study() -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        if "study file" not in error.remedy:
+        if error.setting is None:
             raise
         raise InputError(
             error.problem, _PLAIN_FILE, file=error.file, row=error.row, column=error.column

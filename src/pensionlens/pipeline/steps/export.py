@@ -1,5 +1,6 @@
 """Write the scheme table and the data issues in their final form."""
 
+from pensionlens.data_issues import ISSUE_COLUMNS
 from pensionlens.pipeline.steps import Artifacts
 from pensionlens.runs.draft import Draft
 
@@ -16,5 +17,5 @@ def run(draft: Draft) -> Artifacts:
     panel = panel[[*_LEADING, *panel.columns.drop(_LEADING)]]
     draft.save_scheme_years(panel.assign(caveat=draft.study.caveat))
     draft.save_csv("scheme_years.csv", panel)
-    draft.save_csv("data_issues.csv", draft.data_issues)
+    draft.save_csv("data_issues.csv", draft.data_issues[ISSUE_COLUMNS])
     return {}
