@@ -6,7 +6,7 @@ from pathlib import Path
 from pensionlens.curves.quote import Quote, quote
 from pensionlens.pipeline.progress import Progress
 from pensionlens.pipeline.sequence import run_steps
-from pensionlens.pipeline.study_curves import chosen_currency, study_curves
+from pensionlens.pipeline.study_curves import chosen_currency, study_curves, study_or_builtin
 from pensionlens.runs.draft import RunRequest
 from pensionlens.runs.folder import Run, open_run
 from pensionlens.study.loading import as_study
@@ -34,8 +34,8 @@ def run_study(
 
 
 def benchmark_rate(
-    study: Study | str | Path, year_end: date | str, duration_years: float, currency: str | None = None
+    study: Study | str | Path | None, year_end: date | str, duration_years: float, currency: str | None = None
 ) -> Quote:
-    """One benchmark rate, with each curve leg behind it."""
-    study = as_study(study)
+    """One benchmark rate, with each curve leg behind it. With no study, from the built-in curves."""
+    study = study_or_builtin(study, currency)
     return quote(study_curves(study), chosen_currency(study, currency), year_end, duration_years)

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pensionlens.cli.options import AsJson, CurrencyCode, StudyFile
+from pensionlens.cli.options import AsJson, CurrencyCode, StudyOrBuiltin
 from pensionlens.cli.terminal import print_json, print_table, printable
 
 if TYPE_CHECKING:
@@ -12,20 +12,19 @@ if TYPE_CHECKING:
 
 
 def command(
-    study_file: StudyFile,
     year_end: Annotated[str, typer.Option(help="The balance-sheet date, as 2018-12-31.")],
     rate: Annotated[float, typer.Option(help="The reported discount rate, in percent.")],
     duration: Annotated[float, typer.Option(help="The obligation's Macaulay duration, in years.")],
     obligation: Annotated[float, typer.Option(help="The reported obligation.")],
     assets: Annotated[float, typer.Option(help="The plan assets, in the obligation's units.")],
+    study_file: StudyOrBuiltin = None,
     currency: CurrencyCode = None,
     as_json: AsJson = False,
 ) -> None:
     """Set one scheme against the benchmark, with no panel."""
     from pensionlens.pipeline.check import check_scheme
-    from pensionlens.study.loading import load_study
 
-    check = check_scheme(load_study(study_file), year_end, rate, duration, obligation, assets, currency)
+    check = check_scheme(study_file, year_end, rate, duration, obligation, assets, currency)
     if as_json:
         print_json(check)
     else:

@@ -5,23 +5,22 @@ from typing import Annotated
 
 import typer
 
-from pensionlens.cli.options import AsJson, CurrencyCode, StudyFile
+from pensionlens.cli.options import AsJson, CurrencyCode, StudyOrBuiltin
 from pensionlens.cli.terminal import print_json, print_table
 
 
 def command(
-    study_file: StudyFile,
     date: Annotated[str, typer.Option(help="A year-end, as 2018-12-31.")],
+    study_file: StudyOrBuiltin = None,
     duration: Annotated[float | None, typer.Option(help="In years. Default: the whole curve.")] = None,
     currency: CurrencyCode = None,
     as_json: AsJson = False,
 ) -> None:
     """Show one benchmark rate with its legs, or the whole curve."""
     from pensionlens.curves.quote import month_end_of, quote
-    from pensionlens.pipeline.study_curves import chosen_currency, study_curves
-    from pensionlens.study.loading import load_study
+    from pensionlens.pipeline.study_curves import chosen_currency, study_curves, study_or_builtin
 
-    study = load_study(study_file)
+    study = study_or_builtin(study_file, currency)
     currency, month_end = chosen_currency(study, currency), month_end_of(date)
     curves = study_curves(study)
     maturities = curves.whole_curve(currency, month_end).maturities_years if duration is None else [duration]
@@ -62,5 +61,5 @@ def command(
         )
         if first.extrapolated:
             print("Extrapolated: the duration lies beyond a curve's range, where it is held flat.")
-    for remark in filter(None, (first.note, first.legs[0].limits, study.caveat)):
+    for remark in filter(None, (*first.remarks(), study.caveat)):
         print(remark)

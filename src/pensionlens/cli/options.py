@@ -6,6 +6,9 @@ from typing import Annotated
 import typer
 
 StudyFile = Annotated[Path, typer.Argument(metavar="STUDY", help="A study file.")]
+StudyOrBuiltin = Annotated[
+    Path | None, typer.Argument(metavar="[STUDY]", help="A study file. Default: the built-in curves.")
+]
 RunDir = Annotated[
     Path, typer.Argument(metavar="RUN_DIR", help="A run folder, or reports/<study> for its latest run.")
 ]
@@ -22,6 +25,8 @@ WorkspaceDir = Annotated[
 CurvesStudy = Annotated[
     Path | None, typer.Option("--curves", metavar="STUDY", help="Use this study's curves.")
 ]
-CurrencyCode = Annotated[str | None, typer.Option("--currency", help="Three letters. Default: the study's.")]
+CurrencyCode = Annotated[
+    str | None, typer.Option("--currency", help="Three letters. Default: the study's, or GBP with no study.")
+]
 KeepInputs = Annotated[bool, typer.Option("--keep-inputs", help="Copy the inputs into the run folder.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]

@@ -72,7 +72,9 @@ def _sterling_curves(study_file: Path) -> "BenchmarkCurves":
     if study.benchmark.method != "parity" or "GBP" not in study.curves.government:
         remedy = 'Name a study with method = "parity" and [curves.government.GBP].'
         raise InputError("the paper's simulation needs sterling market curves.", remedy, file=study_file)
-    return study_curves(study)
+    # The paper's curves are parity's, whatever better ones the study has.
+    parity = study.curves.model_copy(update={"local": {}, "anchors": {}})
+    return study_curves(study.model_copy(update={"curves": parity}))
 
 
 def _counts(figures: list["Figure"]) -> dict[str, int]:

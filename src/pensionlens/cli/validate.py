@@ -34,7 +34,7 @@ def command(
         raise InputError("--csv and --issues each print a table.", "Give one of them.")
     study = load_study(path) if path.suffix.lower() == ".toml" else None
     is_for_people = not (as_csv or issues)
-    if study and is_for_people and not study.schemes.files and study.curves.legs():
+    if study and is_for_people and not study.schemes.files and study.curves.sections():
         _show_curves(study)
         return
     ingested = reading.examine_study(study) if study else reading.examine_file(InputFile(path, str(path)))
@@ -127,9 +127,11 @@ def _show_issues(issues: "pd.DataFrame") -> None:
 def _show_curves(study: "Study") -> None:
     from pensionlens.pipeline.study_curves import study_curves
 
-    if study.benchmark.method == "parity" and study.curves.legs():
+    if study.curves_in_use.sections():
         for leg, history in study_curves(study).histories.items():
             _show(f"Curve {leg}: {history.info.title}, {history.span}.")
+            for line in history.info.refusals():
+                _show(f"  {line}")
 
 
 def _clean_table(ingested: "Ingested", *, has_study: bool) -> "pd.DataFrame":

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from pensionlens.errors import InputError
-from pensionlens.study.curves import CurveSettings
+from pensionlens.study.curves import CurveFiles, CurveSettings
 
 # A curve that never leaves this band around zero was almost surely written in decimals.
 COULD_BE_DECIMALS_BELOW = 0.2
@@ -34,7 +34,7 @@ def check_kind(found: str, settings: CurveSettings, leg: str, file: str) -> None
         raise InputError(problem, f"Move it to [curves.government.{currency}].", file=file)
 
 
-def in_percent(points: pd.DataFrame, settings: CurveSettings, leg: str) -> pd.Series:
+def in_percent(points: pd.DataFrame, settings: CurveFiles, leg: str) -> pd.Series:
     rates = points["rate_pct"]
     if settings.rate_unit is None:
         largest = rates.abs().groupby(points["file"]).transform("max")

@@ -1,16 +1,18 @@
 """The curve type: annually compounded spot rates on one date, and a history of them by month."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from pensionlens.curves.accuracy import CurveError
 from pensionlens.study.curves import Compounding
 
 Floats = NDArray[np.float64]
 POINT_COLUMNS = ["month_end", "date", "maturity_years", "rate_pct", "file", "note"]
+_MOST_REFUSALS_SHOWN = 4
 
 
 def to_annual_pct(rate_pct: ArrayLike, compounding: Compounding) -> Floats:
@@ -47,6 +49,12 @@ class Curve:
 
 
 @dataclass(frozen=True)
+class Refusal:
+    problem: str
+    remedy: str
+
+
+@dataclass(frozen=True)
 class CurveInfo:
     title: str
     source: str
@@ -54,6 +62,16 @@ class CurveInfo:
     limits: str
     files: tuple[str, ...] = ()
     synthetic: bool = False
+    error: CurveError | None = None  # Where it is this curve's own, and not its source's.
+    refused: dict[str, Refusal] = field(default_factory=dict)  # By month, as `2018-12`.
+    for_earlier_months: str = ""  # What to do for a month outside the curve, if more than adding a file.
+    for_later_months: str = ""
+
+    def refusals(self) -> list[str]:
+        """The first few months that were refused, each with its reason."""
+        lines = [f"No curve for {month}: {refusal.problem}." for month, refusal in self.refused.items()]
+        more = len(lines) - _MOST_REFUSALS_SHOWN
+        return lines if more < 2 else [*lines[:_MOST_REFUSALS_SHOWN], f"Nor for {more} later months."]
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,17 @@
 """A study's curve files into monthly, annually compounded histories."""
 
 from contextlib import suppress
+from dataclasses import replace
 
 import pandas as pd
 
-from pensionlens.curves.benchmark import BenchmarkCurves
+from pensionlens.curves.accuracy import CurveError
+from pensionlens.curves.anchors import anchor_shifts, read_anchors
+from pensionlens.curves.benchmark import BenchmarkCurves, Method
 from pensionlens.curves.checks import check_kind, in_percent, refuse_rows
 from pensionlens.curves.curve import POINT_COLUMNS, CurveHistory, CurveInfo, to_annual_pct
+from pensionlens.curves.eiopa import builtin_curve, recovered_curve
+from pensionlens.curves.readers.eiopa import read_releases
 from pensionlens.curves.sources import PUBLISHERS
 from pensionlens.errors import InputError
 from pensionlens.months import own_month_end
@@ -18,11 +23,41 @@ _LAST_WEEK = pd.Timedelta(days=7)
 
 
 def load_market_curves(study: Study) -> BenchmarkCurves:
-    return BenchmarkCurves("parity", {leg: load_history(study, leg) for leg in study.curves.legs()})
+    settings = study.curves_in_use
+    histories = {f"local.{code}": _local_history(study, code) for code in settings.local}
+    for leg, curve in settings.legs().items():
+        if study.find(curve.files):
+            histories[leg] = load_history(study, leg)
+    curves = BenchmarkCurves(study.benchmark.method, histories)
+    shifts = {
+        f"anchors.{code}": anchor_shifts(
+            read_anchors(study.find(anchors.files), anchors, code), curves, code, anchors
+        )
+        for code, anchors in settings.anchors.items()
+        if set(curves.legs_for(code, Method.PARITY)) <= set(histories)
+    }
+    return replace(curves, histories=histories | shifts)
 
 
-def load_history(study: Study, leg: str) -> CurveHistory:
-    settings = study.curves.legs()[leg]
+def _local_history(study: Study, currency: str) -> CurveHistory:
+    settings = study.curves.local[currency]
+    files = study.find(settings.files)
+    if settings.source == "table":
+        as_table = CurveSettings(**settings.model_dump(exclude={"error_bp"}))
+        history = load_history(study, f"local.{currency}", as_table)
+    else:
+        build = builtin_curve if settings.source == "builtin" else recovered_curve
+        history = build(read_releases(files, currency), currency)
+    size = settings.error_bp
+    error = None if size is None else CurveError(size, size, "as the study sets it")
+    labels = tuple(file.label for file in files)
+    return replace(
+        history, info=replace(history.info, files=labels, error=error, synthetic=settings.synthetic)
+    )
+
+
+def load_history(study: Study, leg: str, settings: CurveSettings | None = None) -> CurveHistory:
+    settings = settings or study.curves.legs()[leg]
     publisher = PUBLISHERS[settings.source]
     files = study.find(settings.files)
     points = read_points(files, settings, leg)
@@ -77,7 +112,7 @@ def _read(file: InputFile, settings: CurveSettings, leg: str) -> pd.DataFrame:
     try:
         return PUBLISHERS[settings.source].read(file, settings)
     except InputError as error:
-        for source, publisher in PUBLISHERS.items():
+        for source, publisher in {} if leg.startswith("local.") else PUBLISHERS.items():
             readable = False
             with suppress(InputError):
                 readable = source != settings.source and not publisher.read(file, settings).empty

@@ -5,7 +5,8 @@ from datetime import date
 
 import pandas as pd
 
-from pensionlens.curves.benchmark import BenchmarkCurves
+from pensionlens.curves.accuracy import CurveError, advice_on
+from pensionlens.curves.benchmark import BenchmarkCurves, Method
 from pensionlens.errors import InputError
 from pensionlens.months import nearest_month_end
 
@@ -30,6 +31,15 @@ class Quote:
     extrapolated: bool
     note: str
     legs: tuple[LegQuote, ...]
+    source: str = ""
+    error: CurveError | None = None
+
+    def remarks(self) -> list[str]:
+        """What a reader of this rate must know."""
+        telling = self.legs[-1] if self.method == Method.ANCHORED else self.legs[0]
+        error = "" if self.method == Method.PEERS else self.error or ""
+        limits = f"{telling.title}: {telling.limits} {error}".strip()
+        return list(filter(None, (self.note, limits, advice_on(self.source, self.currency))))
 
 
 def month_end_of(year_end: date | str) -> pd.Timestamp:
@@ -63,8 +73,10 @@ def quote(curves: BenchmarkCurves, currency: str, year_end: date | str, duration
         f"{month_end:%Y-%m-%d}",
         duration_years,
         float(benchmark.rates_pct[0]),
-        curves.method,
+        benchmark.method,
         bool(benchmark.extrapolated[0]),
         benchmark.note,
         legs,
+        benchmark.source,
+        benchmark.error,
     )

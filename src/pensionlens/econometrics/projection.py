@@ -8,6 +8,7 @@ from scipy import linalg
 
 from pensionlens.econometrics.design import build_design
 from pensionlens.econometrics.effects import Codes, Effects, Floats, demean
+from pensionlens.econometrics.regression import periods
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,7 @@ class Projection:
 
 def projection(rows: pd.DataFrame, controls: list[str], firm_effects: bool) -> Projection:
     clusters = pd.factorize(rows["scheme_id"])[0]
-    effects = Effects(pd.factorize(rows["year"], sort=True)[0], clusters if firm_effects else None)
+    effects = Effects(periods(rows), clusters if firm_effects else None)
     design = build_design(np.zeros(len(rows)), rows[controls], effects)
     basis = np.column_stack([effects.period_basis(), linalg.qr(design.x, mode="economic")[0]])
     return Projection(clusters, effects.schemes, np.asfortranarray(basis))

@@ -10,6 +10,7 @@ from scipy import stats
 from pensionlens.econometrics.design import Design, build_design
 from pensionlens.econometrics.effects import Codes, Effects, Floats, group_sums
 
+METHOD = "benchmark_method"  # A column of the sample only where it varies.
 _EXACT_FIT_BELOW = 1e-20
 
 
@@ -38,6 +39,17 @@ def without_singletons(rows: pd.DataFrame, group: str) -> pd.DataFrame:
     return rows if shared.all() else rows[shared]
 
 
+def periods(rows: pd.DataFrame, year_effects: bool = True) -> Codes | None:
+    """The groups that each get an effect: years, split by benchmark method in a sample that mixes them.
+
+    One method's error moves the benchmark and the adjusted ratio together, which would pass for part of b.
+    """
+    keys = ["year"] * year_effects + [METHOD] * (METHOD in rows)
+    if len(keys) > 1:
+        return rows.groupby(keys).ngroup().to_numpy()
+    return pd.factorize(rows[keys[0]], sort=True)[0] if keys else None
+
+
 def regress(
     rows: pd.DataFrame,
     outcome: str,
@@ -61,9 +73,10 @@ def regress(
             f"too few {counted} to cluster on: {n_clusters}, where it needs {min_clusters}"
         )
 
-    years = pd.factorize(rows["year"], sort=True)[0] if year_effects else None
     y = rows[outcome].to_numpy(np.float64)
-    design = build_design(y, rows[terms], Effects(years, schemes if firm_effects else None))
+    design = build_design(
+        y, rows[terms], Effects(periods(rows, year_effects), schemes if firm_effects else None)
+    )
     if terms[0] in design.collinear:
         raise NotEstimableError(f"{terms[0]} does not vary once the effects are taken out")
     if n_obs <= design.n_parameters + (n_clusters - 1 if firm_effects else 0):

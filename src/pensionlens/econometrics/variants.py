@@ -3,7 +3,7 @@
 import pandas as pd
 
 from pensionlens.econometrics.headline import BENCHMARK, RATIO, Model, Slope
-from pensionlens.econometrics.regression import NotEstimableError, regress, without_singletons
+from pensionlens.econometrics.regression import METHOD, NotEstimableError, regress, without_singletons
 from pensionlens.econometrics.specs import OUTCOME
 from pensionlens.measures.sample import winsorise
 
@@ -19,6 +19,8 @@ def first_differences(rows: pd.DataFrame, terms: list[str], min_clusters: int) -
     rows = rows.sort_values(["scheme_id", "year"])
     changes = rows[["scheme_id", "year", OUTCOME, *terms]].diff()
     consecutive = (changes["scheme_id"] == 0) & (changes["year"] == 1)
+    if METHOD in rows:
+        consecutive &= rows[METHOD] == rows[METHOD].shift()
     if not consecutive.any():
         raise NotEstimableError("no scheme has two consecutive years")
     # `regress` gives each value of `year` an effect, so the months stand in for the years.
@@ -35,6 +37,6 @@ def first_differences(rows: pd.DataFrame, terms: list[str], min_clusters: int) -
 
 def single_year(model: Model, panel: pd.DataFrame, year: int, tail_pct: float) -> Slope:
     """Winsorised on its own: the whole sample's limits would clip much of a year of high or low rates."""
-    rows = model.rows.loc[model.rows["year"] == year, ["scheme_id", "year"]]
+    rows = model.rows[model.rows["year"] == year].filter(["scheme_id", "year", METHOD])
     variables = winsorise(panel[[OUTCOME, *model.terms]].loc[rows.index], tail_pct)
     return Slope.from_fit(model.refit(rows.join(variables)))

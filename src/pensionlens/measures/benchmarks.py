@@ -15,7 +15,7 @@ def benchmark_columns(panel: pd.DataFrame, curves: BenchmarkCurves) -> tuple[pd.
     years = panel["duration_years"].to_numpy()
     rates = np.full(len(panel), np.nan)
     extrapolated = np.zeros(len(panel), dtype=bool)
-    notes = np.full(len(panel), "", dtype=object)
+    methods, sources, notes = (np.full(len(panel), text, dtype=object) for text in (curves.method, "", ""))
     lacks: Lacks = []
     for (currency, month_end), places in panel.groupby(["currency", "month_end"]).indices.items():
         places = places[~np.isnan(years[places])]
@@ -27,13 +27,17 @@ def benchmark_columns(panel: pd.DataFrame, curves: BenchmarkCurves) -> tuple[pd.
             lacks.append((panel.iloc[places], lack))
         else:
             rates[places], extrapolated[places] = benchmark.rates_pct, benchmark.extrapolated
-            notes[places] = benchmark.note
+            methods[places], sources[places], notes[places] = (
+                benchmark.method,
+                benchmark.source,
+                benchmark.note,
+            )
 
     columns = pd.DataFrame(
         {
             "benchmark_rate_pct": rates,
-            "benchmark_method": curves.method,
-            "benchmark_source": curves.method,
+            "benchmark_method": pd.array(methods, dtype="str"),
+            "benchmark_source": pd.array(sources, dtype="str"),
             "benchmark_extrapolated": extrapolated,
             "benchmark_note": pd.array(notes, dtype="str"),
         },

@@ -12,11 +12,10 @@ from pensionlens.curves.quote import Quote, quote
 from pensionlens.data_issues import combine_issues
 from pensionlens.errors import InputError
 from pensionlens.measures.ratios import deficit_measures
-from pensionlens.pipeline.study_curves import chosen_currency, study_curves
+from pensionlens.pipeline.study_curves import chosen_currency, study_curves, study_or_builtin
 from pensionlens.screening.stage import screen
 from pensionlens.screening.what_if import at_durations, convexity_warning, nearby_durations
 from pensionlens.study.duration import LONGEST_YEARS, SHORTEST_YEARS
-from pensionlens.study.loading import as_study
 from pensionlens.study.model import Study
 
 _NOT_TYPED_IN = ("market_value", "discount_rate_low_pct", "discount_rate_high_pct")
@@ -64,7 +63,7 @@ class SchemeCheck:
 
 
 def check_scheme(
-    study: Study | str | Path,
+    study: Study | str | Path | None,
     year_end: date | str,
     rate_pct: float,
     duration_years: float,
@@ -74,10 +73,10 @@ def check_scheme(
 ) -> SchemeCheck:
     """Screen one scheme as a run screens one without peers. The duration is taken as exact.
 
-    Raises `InputError` for an impossible figure, or a year-end that the curves lack.
+    With no study the built-in curves serve. Raises `InputError` for an impossible figure, or a year-end that the curves lack.
     """
     _refuse_impossible(rate_pct, duration_years, obligation, plan_assets)
-    study = as_study(study)
+    study = study_or_builtin(study, currency)
     currency, curves = chosen_currency(study, currency), study_curves(study)
     benchmark = quote(curves, currency, year_end, duration_years)
     _refuse_decimal_rate(rate_pct, benchmark.benchmark_rate_pct)
@@ -86,8 +85,7 @@ def check_scheme(
     panel = panel.join(screen(panel, combine_issues([]), curves, study.screen).columns)
     row = panel.iloc[0]
     others = at_durations(row, curves, nearby_durations(row)).drop(columns="gap_bp")
-    base = benchmark.legs[0]
-    warnings = (convexity_warning(row), benchmark.note, f"{base.title}: {base.limits}")
+    warnings = (convexity_warning(row), *benchmark.remarks())
     return SchemeCheck(
         year_end=f"{date.fromisoformat(year_end) if isinstance(year_end, str) else year_end:%Y-%m-%d}",
         currency=currency,
@@ -114,7 +112,7 @@ def _one_row_panel(benchmark: Quote, rate_pct: float, obligation: float, plan_as
         duration_source="reported",
         benchmark_rate_pct=benchmark.benchmark_rate_pct,
         benchmark_method=benchmark.method,
-        benchmark_source=benchmark.method,
+        benchmark_source=benchmark.source,
         benchmark_extrapolated=benchmark.extrapolated,
     )
     return panel.join(deficit_measures(panel))

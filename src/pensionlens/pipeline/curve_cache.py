@@ -40,10 +40,9 @@ def cached_curves(study: Study, build: Callable[[], BenchmarkCurves], cache: Pat
 
 
 def _key(study: Study) -> str:
+    sections, patterns = {"curves", "benchmark"}, study.curves_in_use.patterns()
     if study.benchmark.method == "peers":
-        sections, patterns = {"benchmark", "schemes", "duration"}, study.schemes.files
-    else:
-        sections, patterns = {"curves"}, study.curves.patterns()
+        sections, patterns = sections | {"schemes", "duration"}, [*patterns, *study.schemes.files]
     files = [(file.label, file_hash(file.path)) for file in study.find(patterns)]
     return value_hash(code_hash(), study.model_dump(mode="json", include=sections), files)[:32]
 

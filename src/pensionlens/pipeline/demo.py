@@ -21,31 +21,34 @@ def write_demo(
 ) -> Path:
     """Write the panel, and synthetic curves unless a study gives real ones. Returns the study file."""
     files: dict[str, str] = {}
-    legs: dict[str, dict[str, Any]] = {}
     if curves_study:
         if curves_study.benchmark.method != "parity":
             remedy = "Name a study with the curves aa, government.USD and government.GBP."
             raise InputError("the demo needs market curves, not peers'.", remedy, file=curves_study.path)
         curves = study_curves(curves_study, cache=workspace.cache)
-        folder = Path(glob.escape(str(curves_study.path.parent)))
-        for leg, settings in curves_study.curves.legs().items():
-            patterns = [str(folder / Path(pattern).expanduser()) for pattern in settings.files]
-            legs[leg] = settings.model_dump(exclude_defaults=True) | {"files": patterns}
+        sections = curves_study.curves.model_dump(exclude_defaults=True)
+        _root_patterns(sections, Path(glob.escape(str(curves_study.path.parent))))
     else:
-        curves = synthetic_curves()
+        curves, sections = synthetic_curves(), {}
         for leg, history in curves.histories.items():
             name = f"synthetic_{leg.replace('.', '_').lower()}.csv"
             files[name] = _csv(history.points[["date", "maturity_years", "rate_pct"]])
-            legs[leg] = {"source": "table", "files": [name], "compounding": "annual", "synthetic": True}
+            kind, _, currency = leg.partition(".")
+            section = sections.setdefault(kind, {}) if currency else sections
+            section[currency or kind] = {
+                "source": "table",
+                "files": [name],
+                "compounding": "annual",
+                "synthetic": True,
+            }
 
     files["synthetic_schemes.csv"] = _csv(synthetic_panel(curves, seed, sponsors=sponsors).inputs)
-    governments = {leg.removeprefix("government."): settings for leg, settings in legs.items() if leg != "aa"}
     study = {
         "name": "demo",
         "synthetic": True,
         "seed": seed,
         "schemes": {"files": ["synthetic_schemes.csv"], "currency": "GBP"},
-        "curves": {"aa": legs["aa"], "government": governments},
+        "curves": sections,
     }
     files["study.toml"] = (
         f"# A synthetic UK panel, with b = {PLANTED_B} planted in it.\n{tomli_w.dumps(study)}"
@@ -55,6 +58,15 @@ def write_demo(
         for name, content in files.items():
             (partial / name).write_bytes(content.encode())
     return target / "study.toml"
+
+
+def _root_patterns(section: dict[str, Any], folder: Path) -> None:
+    """The demo's study lies elsewhere than the one whose curves it takes."""
+    for key, value in section.items():
+        if key == "files":
+            section[key] = [str(folder / Path(pattern).expanduser()) for pattern in value]
+        elif isinstance(value, dict):
+            _root_patterns(value, folder)
 
 
 def _csv(frame: Any) -> str:

@@ -9,6 +9,7 @@ import tomli_w
 
 from pensionlens.curves.benchmark import BenchmarkCurves, NoCurveError
 from pensionlens.duration.card import DurationSummary
+from pensionlens.curves.quote import month_end_of
 from pensionlens.errors import InputError
 from pensionlens.pipeline.progress import Progress
 from pensionlens.pipeline.simulation_cluster import cluster_client, on_cluster
@@ -20,7 +21,6 @@ from pensionlens.runs.manifest import Manifest, new_manifest, seal
 from pensionlens.runs.publishing import check_free, published
 from pensionlens.simulation.calibration import Calibration, calibrate
 from pensionlens.simulation.chunks import Totals
-from pensionlens.simulation.curve_grid import months_with_curves
 from pensionlens.simulation.demo_curves import synthetic_curves
 from pensionlens.simulation.experiment import Plan, SimulationResult, plan_simulation, summarise
 from pensionlens.simulation.settings import SimulationSettings
@@ -74,10 +74,14 @@ def prepare(request: SimulationRequest) -> SimulationJob:
     except NoCurveError:
         raise _no_curves(settings, curves, curves_of, request.settings_file) from None
 
+    drawn = [
+        curves.benchmark(settings.currency, month_end_of(f"{month}-28"), [])
+        for month in settings.curve_months
+    ]
     context = SimulationContext(
-        {leg: curves.histories[leg].info for leg in curves.legs_for(settings.currency)},
+        {leg: curves.histories[leg].info for benchmark in drawn for leg in benchmark.legs},
         curves_of=curves_of,
-        peers=curves.method == "peers",
+        peers=any(benchmark.method == "peers" for benchmark in drawn),
         calibration=calibration,
         calibrated_to=run.manifest.run_id if run else None,
         synthetic_calibration=bool(run and run.study.synthetic),
@@ -113,7 +117,7 @@ def _no_curves(
 ) -> InputError:
     """Here it is the settings that ask for a currency and months, so the remedy is not to add schemes or files."""
     currency = settings.currency
-    months = months_with_curves(curves, currency)
+    months = [f"{month:%Y-%m}" for month in curves.months(currency)]
     if not months:
         remedy = "Set currency in a file for --settings, or name a study that has them with --curves."
         return InputError(f"'{curves_of}' has no {currency} curves.", remedy, file=file)

@@ -1,4 +1,4 @@
-"""A study's benchmark curves, by either method."""
+"""A study's benchmark curves."""
 
 from pathlib import Path
 
@@ -8,8 +8,11 @@ from pensionlens.curves.benchmark import BenchmarkCurves
 from pensionlens.errors import InputError
 from pensionlens.pipeline.curve_cache import cached_curves
 from pensionlens.study.base import currency_code
+from pensionlens.study.curves import EIOPA_CURRENCIES, CurvesSettings, LocalCurveSettings
+from pensionlens.study.loading import as_study
 from pensionlens.study.model import Study
-from pensionlens.workspace import default_cache
+from pensionlens.study.schemes import SchemeSettings
+from pensionlens.workspace import Workspace, default_cache
 
 
 def study_curves(
@@ -21,16 +24,31 @@ def study_curves(
 
 def _build(study: Study, schemes: pd.DataFrame | None) -> BenchmarkCurves:
     # Imported here so that an answer from the cache does not wait for them.
-    if study.benchmark.method == "parity":
-        from pensionlens.curves.loading import load_market_curves
+    from pensionlens.curves.loading import load_market_curves
 
-        return load_market_curves(study)
+    market = load_market_curves(study)
+    if study.benchmark.method == "parity" or (market.histories and not study.schemes.files):
+        return market
     from pensionlens.curves.peers import peer_curves
     from pensionlens.duration.known import known_durations
     from pensionlens.ingest.reading import read_schemes
 
     schemes = read_schemes(study).schemes if schemes is None else schemes
-    return peer_curves(schemes, known_durations(schemes, study.duration).years, study.benchmark.min_peers)
+    peers = peer_curves(schemes, known_durations(schemes, study.duration).years, study.benchmark.min_peers)
+    return BenchmarkCurves("peers", {**market.histories, **peers.histories})
+
+
+def study_or_builtin(study: Study | str | Path | None, currency: str | None) -> Study:
+    """With no study, the built-in curve, and the later months that `fetch` has put in the workspace."""
+    if study is not None:
+        return as_study(study)
+    sterling = Study(name="builtin", schemes=SchemeSettings(currency="GBP"))
+    code = chosen_currency(sterling, currency)
+    if code not in EIOPA_CURRENCIES:
+        remedy = f'Name a study that has [curves.local.{code}] with source = "table"; `pensionlens init` starts one.'
+        raise InputError(f"the built-in curves are {', '.join(EIOPA_CURRENCIES)}, and not {code}.", remedy)
+    curves = CurvesSettings(local={code: LocalCurveSettings(source="builtin", files=["data/eiopa/*.zip"])})
+    return sterling.model_copy(update={"curves": curves}).located(Workspace.locate().root / "study.toml")
 
 
 def chosen_currency(study: Study, currency: str | None) -> str:

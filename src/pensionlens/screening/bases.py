@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pensionlens.accounts import over
-from pensionlens.curves.benchmark import BenchmarkCurves, NoCurveError
+from pensionlens.curves.benchmark import BenchmarkCurves, Method
 from pensionlens.curves.curve import Curve
 from pensionlens.data_issues import Action, combine_issues, issues_for
 from pensionlens.measures.ratios import restate_obligation
@@ -83,16 +83,14 @@ def _riskless_source(curves: BenchmarkCurves, currency: str) -> str | None:
     """Gold counts high-grade bonds as nearly riskless. What peers report is no market rate."""
     if f"government.{currency}" in curves.histories:
         return "government"
-    return "benchmark" if curves.method == "parity" else None
+    return "benchmark" if curves.method == "parity" or f"local.{currency}" in curves.histories else None
 
 
 def _riskless_curve(curves: BenchmarkCurves, currency: str, month_end: pd.Timestamp) -> Curve | None:
     if _riskless_source(curves, currency) != "benchmark":
         return _government_curve(curves, currency, month_end)
-    try:
-        return curves.whole_curve(currency, month_end)
-    except NoCurveError:
-        return None
+    is_market = set(curves.sources(currency, month_end)) - {Method.PEERS}
+    return curves.whole_curve(currency, month_end) if is_market else None
 
 
 def _read_curves(

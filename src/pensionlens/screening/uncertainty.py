@@ -1,44 +1,32 @@
 """How far a benchmark may be wrong: through the scheme's duration, and through the curve itself."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import pandas as pd
 
-from pensionlens.curves.benchmark import AA, BenchmarkCurves
+from pensionlens.curves.accuracy import CurveError
+from pensionlens.curves.benchmark import BenchmarkCurves
 from pensionlens.measures.benchmarks import benchmarks_at
 from pensionlens.study.screen import ScreenSettings
 
-# Against seven UK survey averages, FTSE-based rates missed by -37 to +30 bp, and HQM-based by +6 to +83.
-_ANY_CURVE_BP, _HQM_TOO_HIGH_BP = 40.0, 85.0
-_HQM_SOURCES = ("fred-hqm", "treasury")
 _STEPS_ACROSS_INTERVAL = np.linspace(0, 1, 9)
 
 
-@dataclass(frozen=True)
-class CurveError:
-    """How far the benchmark of one year-end may be wrong for every scheme at once."""
-
-    too_low_bp: float
-    too_high_bp: float
-
-    @property
-    def between_months_bp(self) -> float:
-        """What may not cancel between two months of one year: half of the mean allowance."""
-        return (self.too_low_bp + self.too_high_bp) / 4
-
-
-def curve_error(curves: BenchmarkCurves, settings: ScreenSettings) -> CurveError:
-    if settings.curve_error_bp is not None:
-        return CurveError(settings.curve_error_bp, settings.curve_error_bp)
-    is_hqm = AA in curves.histories and curves.histories[AA].info.source in _HQM_SOURCES
-    return CurveError(_ANY_CURVE_BP, _HQM_TOO_HIGH_BP if is_hqm else _ANY_CURVE_BP)
+def curve_error(
+    curves: BenchmarkCurves, currency: str, month_end: pd.Timestamp, settings: ScreenSettings
+) -> CurveError:
+    if (size := settings.curve_error_bp) is not None:
+        return CurveError(size, size, "as the study sets it")
+    return curves.benchmark(currency, month_end, []).error
 
 
 def curve_errors(panel: pd.DataFrame, curves: BenchmarkCurves, settings: ScreenSettings) -> pd.DataFrame:
     """By row: how far its benchmark may be `too_low_bp` and `too_high_bp`, and `between_months_bp`."""
-    error = curve_error(curves, settings)
-    return pd.DataFrame(vars(error) | {"between_months_bp": error.between_months_bp}, index=panel.index)
+    errors = np.zeros((len(panel), 3))
+    for (currency, month_end), places in panel.groupby(["currency", "month_end"]).indices.items():
+        if curves.sources(currency, pd.Timestamp(month_end)):
+            error = curve_error(curves, currency, pd.Timestamp(month_end), settings)
+            errors[places] = error.too_low_bp, error.too_high_bp, error.between_months_bp
+    return pd.DataFrame(errors, panel.index, ["too_low_bp", "too_high_bp", "between_months_bp"])
 
 
 def duration_error(panel: pd.DataFrame, curves: BenchmarkCurves) -> pd.DataFrame:

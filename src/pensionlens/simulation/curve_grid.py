@@ -27,10 +27,3 @@ def curve_grid(curves: BenchmarkCurves, currency: str, months: Sequence[str]) ->
     monthly = [curves.whole_curve(currency, pd.Timestamp(month) + pd.offsets.MonthEnd(0)) for month in months]
     maturities = np.unique(np.concatenate([curve.maturities_years for curve in monthly]))
     return CurveGrid(maturities, np.stack([curve.rate_pct(maturities) for curve in monthly]))
-
-
-def months_with_curves(curves: BenchmarkCurves, currency: str) -> list[str]:
-    """In order, the months for which `curve_grid` has every leg that it needs."""
-    histories = (curves.histories.get(leg) for leg in curves.legs_for(currency))
-    shared = set.intersection(*(set(history.months if history else ()) for history in histories))
-    return [f"{month:%Y-%m}" for month in sorted(shared)]

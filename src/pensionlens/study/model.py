@@ -7,7 +7,7 @@ from fnmatch import fnmatch
 from pathlib import Path
 from typing import Literal, Self
 
-from pydantic import Field, PrivateAttr
+from pydantic import Field, PrivateAttr, model_validator
 
 from pensionlens.errors import InputError, did_you_mean
 from pensionlens.study.base import InputFile, Settings
@@ -43,15 +43,28 @@ class Study(Settings):
     def path(self) -> Path:
         return self._path
 
+    @model_validator(mode="after")
+    def _anchors_have_parity(self) -> Self:
+        if self.curves.anchors and self.benchmark.method == "peers":
+            raise ValueError('anchors shift the parity curve: remove them, or set method = "parity"')
+        return self
+
+    @property
+    def curves_in_use(self) -> CurvesSettings:
+        return self.curves if self.benchmark.method == "parity" else CurvesSettings(local=self.curves.local)
+
     @property
     def caveat(self) -> str:
         """What every output of this study must say about itself; empty if nothing."""
-        made_up_curves = any(curve.synthetic for curve in self.curves.legs().values())
+        curves = self.curves
+        by_peers = "Where no local curve serves, the" if curves.local else "The"
         sentences = [
             self.synthetic and "Synthetic data.",
-            made_up_curves and "Synthetic curves.",
-            any(curve.real for curve in self.curves.legs().values()) and "The benchmark is a real rate.",
-            self.benchmark.method == "peers" and "The benchmark is the peers', not the market's.",
+            any(curve.synthetic for curve in curves.sections()) and "Synthetic curves.",
+            any(curve.real for curve in curves.legs().values()) and "The benchmark is a real rate.",
+            self.benchmark.method == "peers" and f"{by_peers} benchmark is the peers', not the market's.",
+            any(anchors.kind == "sponsors" for anchors in curves.anchors.values())
+            and "Anchored to sponsors' own rates: discretion that all share cannot be seen.",
         ]
         return " ".join(sentence for sentence in sentences if sentence)
 
@@ -62,9 +75,8 @@ class Study(Settings):
         return study
 
     def input_patterns(self) -> list[str]:
-        curves = self.curves.patterns() if self.benchmark.method == "parity" else []
         model = [f"{self.duration.model}/*"] if self.duration.model else []
-        return [*self.schemes.files, *curves, *model]
+        return [*self.schemes.files, *self.curves_in_use.patterns(), *model]
 
     def folders_for(self, file_name: str, patterns: Iterable[str]) -> list[Path]:
         """The folders in which one of the patterns would match a file of this name."""
@@ -76,10 +88,16 @@ class Study(Settings):
         return list(dict.fromkeys(path.parent for path in wanted if "*" not in str(path.parent)))
 
     def find(self, patterns: Iterable[str]) -> list[InputFile]:
-        """The files that the patterns name, each once. A pattern that names none is an error."""
+        """The files that the patterns name, each once. One that names none is an error, unless it is optional."""
         found: dict[Path, InputFile] = {}
+        optional = self.curves.optional_patterns()
         for pattern in patterns:
-            for file in self._pinned.get(pattern) or _matches(self._path, pattern):
+            # In a run, an optional pattern that named nothing at the start still names nothing.
+            settled = pattern in self._pinned or (self._pinned and pattern in optional)
+            files = self._pinned.get(pattern, []) if settled else _matches(self._path, pattern)
+            if not files and pattern not in optional:
+                raise _no_match(self._path, pattern)
+            for file in files:
                 found.setdefault(file.path, file)
         return list(found.values())
 
@@ -92,11 +110,14 @@ def _matches(study_path: Path, pattern: str) -> list[InputFile]:
         names = sorted(glob.glob(expanded, root_dir=folder, recursive=True))  # noqa: PTH207
     # "~$" starts the lock file that Excel leaves beside an open workbook.
     names = [name for name in names if (folder / name).is_file() and not Path(name).name.startswith("~$")]
-    if not names:
-        wanted = folder / expanded
-        hint = did_you_mean(wanted.name, (sibling.name for sibling in wanted.parent.glob("*")))
-        if wanted.name.startswith(("feds200628", "hqmeom", "glc")):
-            hint = f"`pensionlens fetch --workspace {folder}` downloads the free curves into its data/."
-        remedy = f"Paths are relative to the study file's folder, {folder}. {hint}"
-        raise InputError(f"no file matches '{pattern}'.", remedy, file=study_path)
     return [InputFile((folder / name).resolve(), Path(name).as_posix()) for name in names]
+
+
+def _no_match(study_path: Path, pattern: str) -> InputError:
+    folder = study_path.parent
+    wanted = folder / os.path.expanduser(pattern)  # noqa: PTH111
+    hint = did_you_mean(wanted.name, (sibling.name for sibling in wanted.parent.glob("*")))
+    if wanted.name.startswith(("feds200628", "hqmeom", "glc")):
+        hint = f"`pensionlens fetch --workspace {folder}` downloads the free curves into its data/."
+    remedy = f"Paths are relative to the study file's folder, {folder}. {hint}"
+    return InputError(f"no file matches '{pattern}'.", remedy, file=study_path)

@@ -1,5 +1,6 @@
 """What the method cannot show."""
 
+from pensionlens.curves.benchmark import US_GOVERNMENT
 from pensionlens.reporting.blocks import Points, Section
 from pensionlens.reporting.dossier.case import Case
 
@@ -10,8 +11,8 @@ _LIMITS = {
     "show in the peer gap.",
     "Equation (4)": "It treats the scheme as one payment at its duration. It changes only the discount rate: "
     "inflation, salaries and mortality stay as the sponsor assumed them, and tax is ignored.",
-    "Intervals": "They carry the errors listed in the working and no others. The allowance for the curve is a "
-    "judgement, and the inputs are as the files gave them: check them against the sponsor's accounts.",
+    "Intervals": "They carry the errors listed in the working and no others. The inputs "
+    "are as the files gave them: check them against the sponsor's accounts.",
 }
 _PARITY = {
     "Equation (19)": "Converting the dollar AA yield assumes the same credit spread in every currency."
@@ -23,10 +24,8 @@ _PAPER = (
 
 
 def section(case: Case) -> Section:
-    curves = case.run.curves
-    infos = [
-        curves.histories[leg].info for leg in curves.legs_for(case.row["currency"]) if leg in curves.histories
-    ]
-    of_curves = {info.title: info.limits for info in infos if info.limits}
-    points = of_curves | (_PARITY if len(infos) > 1 else {}) | _LIMITS
+    curves, method = case.run.curves, case.row["benchmark_method"]
+    legs = [leg for leg in curves.legs_for(case.row["currency"], method) if leg in curves.histories]
+    of_curves = {info.title: info.limits for leg in legs if (info := curves.histories[leg].info).limits}
+    points = of_curves | (_PARITY if US_GOVERNMENT in legs else {}) | _LIMITS
     return Section("limits", "Limits of the method", [Points(points), _PAPER])

@@ -2,12 +2,13 @@
 
 import pandas as pd
 
-from pensionlens.curves.benchmark import Benchmark
+from pensionlens.curves.benchmark import Benchmark, Method
 from pensionlens.reporting.blocks import Points, Section, Table
 from pensionlens.reporting.dossier.case import Case
 from pensionlens.reporting.dossier.wording import amount, basis_points, interval
 from pensionlens.reporting.labels import number
 from pensionlens.screening.summary import rule_in_words
+from pensionlens.screening.uncertainty import curve_error
 
 _TIMES = "\N{MULTIPLICATION SIGN}"
 _DURATION_SOURCES = {
@@ -59,12 +60,18 @@ def _growth(rate_pct: float) -> str:
 def _benchmark(row: pd.Series, benchmark: Benchmark) -> str:
     read = f"read at that duration for {row['month_end']:%Y-%m-%d}, the month-end nearest the year-end"
     result = f"{row['benchmark_rate_pct']:.4f}%"
-    if len(benchmark.legs) == 1:
-        return f"One curve is {read}, and gives {result}."
-    aa, local, dollar = (_growth(leg.rates_pct[0]) for leg in benchmark.legs.values())
+    rates = [leg.rates_pct[0] for leg in benchmark.legs.values()]
+    anchoring = ""
+    if benchmark.method == Method.ANCHORED:
+        shift = rates.pop()
+        anchoring = f" The anchors move that by {basis_points(100 * shift, 2)} bp, to {result}."
+        result = f"{row['benchmark_rate_pct'] - shift:.4f}%"
+    if len(rates) == 1:
+        return f"One curve is {read}, and gives {result}.{anchoring}"
+    aa, local, dollar = map(_growth, rates)
     return (
         f"Three curves are {read}. Equation (19) converts the dollar AA yield through the two government yields: "
-        f"{aa} {_TIMES} {local} / {dollar} - 1 = {result}."
+        f"{aa} {_TIMES} {local} / {dollar} - 1 = {result}.{anchoring}"
     )
 
 
@@ -134,11 +141,15 @@ def _errors_table(case: Case) -> Table:
         ("Other months' curves, in a widened group", "Peer gap", row["between_months_bp"]),
     ]
     errors += [(source, where, size, size) for source, where, size in even_errors if size > 0]
+    allowance = curve_error(case.run.curves, row["currency"], row["month_end"], case.run.study.screen)
+    # A peers' curve has their median's error, and a run of an earlier release had allowances of its own.
+    is_used = (row["curve_down_bp"], row["curve_up_bp"]) == (allowance.too_low_bp, allowance.too_high_bp)
     return Table(
         "errors",
         "What each source of error could do",
         ["Source", "Counts in", "Lower by (bp)", "Higher by (bp)"],
         [[source, where, number(down, 1), number(up, 1)] for source, where, down, up in errors],
+        [f"The curve's allowance is {allowance.basis}."] if is_used else [],
         text_columns=2,
     )
 
