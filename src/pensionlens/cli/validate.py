@@ -25,6 +25,7 @@ def command(
     strict: Annotated[bool, typer.Option("--strict", help="Exit with 1 if there is any data issue.")] = False,
 ) -> None:
     """Show what was read from the files, and what is wrong with them."""
+    from pensionlens.data_issues import ISSUE_COLUMNS
     from pensionlens.ingest import reading
     from pensionlens.study.base import InputFile
     from pensionlens.study.loading import load_study
@@ -45,7 +46,9 @@ def command(
     if is_for_people:
         _show_issues(ingested.issues)
     elif issues or len(ingested.schemes):
-        table = ingested.issues if issues else _clean_table(ingested, has_study=study is not None)
+        table = (
+            ingested.issues[ISSUE_COLUMNS] if issues else _clean_table(ingested, has_study=study is not None)
+        )
         write_csv(table.assign(caveat=study.caveat) if study and study.synthetic else table, sys.stdout)
     reading.require_usable_rows(ingested)
     if study and is_for_people:
