@@ -1,0 +1,126 @@
+"""An extraction's folder: its tables and its study. What a person wrote there is never lost."""
+
+import json
+from pathlib import Path
+
+import pandas as pd
+
+from pensionlens.atomic import replace_file
+from pensionlens.csv_lines import csv_chunks
+from pensionlens.errors import InputError
+from pensionlens.filings.corrections import CORRECTIONS, HEADER
+from pensionlens.filings.records import SCHEME_COLUMNS, Country, Panel
+from pensionlens.filings.store import content_hash
+from pensionlens.hashing import file_hash
+from pensionlens.text import safe_file_name
+
+STATE = ".extraction"
+STUDY = "study.toml"
+TABLES = ("schemes.csv", "citations.csv", "unread.csv")
+CITATION_COLUMNS = ("report", "column", "value", "page", "line", "quote", "checks", "scheme_id", "year_end")
+
+_FORMAT_VERSION = 1
+_WRITTEN = "written.json"
+_COUNTRIES = {"GB": ("GBP", 18.0), "US": ("USD", 12.0)}  # The currency, and a usual duration.
+_STUDY = """\
+# Written by pensionlens extract, which leaves this file alone once you change it.
+name = "{name}"
+
+[schemes]
+files = ["schemes.csv"]
+citations = ["citations.csv"]
+currency = "{currency}"
+rate_unit = "percent"
+
+[duration]
+assumed_years = {years}  # For a scheme whose reports give neither a duration nor a sensitivity.
+
+[curves.local.{currency}]
+source = "builtin"
+
+[benchmark]
+method = "peers"  # For year-ends that the built-in curve does not cover.
+"""
+
+
+def check_folder(out: Path) -> None:
+    if out.exists() and not out.is_dir():
+        raise InputError("this is a file.", "Give --out a folder.", file=out)
+    if not (out / STATE).is_dir() and (taken := [name for name in TABLES if (out / name).exists()]):
+        problem = "no extraction is known to have written this file, and it would be replaced."
+        raise InputError(problem, "Move it, or give --out another folder.", file=out / taken[0])
+
+
+def panel_tables(panel: Panel) -> dict[str, pd.DataFrame]:
+    citations = [
+        (
+            *(row.report, figure.column, _cell(figure.value), figure.page, figure.line, figure.quote),
+            *("; ".join(figure.checks), row.scheme_id, cells.get("year_end")),
+        )
+        for row in panel.rows
+        for cells in [row.cells()]
+        for figure in row.figures
+    ]
+    schemes = pd.DataFrame(
+        [{name: cell for name, cell in row.cells().items() if cell != ""} for row in panel.rows],
+        columns=list(SCHEME_COLUMNS),
+    )
+    unread = pd.DataFrame(
+        [(item.report, item.column, item.reason) for item in panel.unread],
+        columns=["report", "column", "reason"],
+    )
+    cited = pd.DataFrame(citations, columns=list(CITATION_COLUMNS)).astype({"page": "Int64", "line": "Int64"})
+    return dict(zip(TABLES, (schemes, cited, unread), strict=True))
+
+
+def _cell(value: float | str) -> str:
+    return value if isinstance(value, str) else f"{value:.15g}"
+
+
+def write_outputs(out: Path, tables: dict[str, pd.DataFrame], country: Country) -> list[str]:
+    """Returns what the user should be told."""
+    currency, years = _COUNTRIES[country]
+    study = _STUDY.format(name=safe_file_name(out.resolve().name), currency=currency, years=years)
+    contents = {name: "".join(csv_chunks(table)).encode() for name, table in tables.items()}
+    contents[STUDY] = study.encode()
+    hashes = {name: content_hash(content) for name, content in contents.items()}
+    earlier, reports_before = _last_written(out)
+    found = {name: file_hash(out / name) for name in contents if (out / name).exists()}
+    edited = [name for name in found if found[name] not in (hashes[name], *earlier.get(name, []))]
+
+    notices = []
+    for name in edited:
+        if name == STUDY:
+            del contents[STUDY]
+        else:
+            kept = (out / name).with_suffix(f".edited-{found[name][:8]}.csv")
+            replace_file(kept, (out / name).read_bytes())
+            notices.append(f"{name} had been edited, and is kept as {kept}. Put changes in {CORRECTIONS}.")
+    reports = sorted({*tables["schemes.csv"]["report"], *tables["unread.csv"]["report"]})
+    if gone := sorted(set(reports_before) - set(reports)):
+        notices.append(
+            f"The tables no longer hold {len(gone):,} of the last extraction's reports, such as {gone[0]}. "
+            "To add a report, name the earlier ones too: they are not read again."
+        )
+    # Noted first, and with the old hashes, so that a kill between two files makes neither look edited.
+    ours = {
+        name: [hashes[name], *([found[name]] if name in found.keys() - edited else [])] for name in hashes
+    }
+    record = {"format_version": _FORMAT_VERSION, "sha256": ours, "reports": reports}
+    replace_file(out / STATE / _WRITTEN, json.dumps(record).encode())
+    for name, content in contents.items():
+        replace_file(out / name, content)
+    if not (out / CORRECTIONS).exists():
+        replace_file(out / CORRECTIONS, f"{','.join(HEADER)}\n".encode())
+    return notices
+
+
+def _last_written(out: Path) -> tuple[dict[str, list[str]], list[str]]:
+    """Without a record that can be read, every file counts as edited, which loses nothing."""
+    try:
+        record = json.loads((out / STATE / _WRITTEN).read_bytes())
+        return (
+            (record["sha256"], record["reports"]) if record["format_version"] == _FORMAT_VERSION else ({}, [])
+        )
+    except (OSError, ValueError, KeyError, TypeError):
+        return {}, []
