@@ -49,8 +49,9 @@ def _pages(pdf: pdfium.PdfDocument) -> list[str]:
             check_length(characters := characters + len(text))
             if any(word in text for word in _PENSION_WORDS):
                 text = _with_rows_rebuilt(text, glyphs)
-        # PDFium marks a hyphen at the end of a line with U+FFFE.
-        pages.append(text.replace("\r\n", "\n").replace("\ufffe", "-").replace("\f", " "))
+        # PDFium ends lines with CR LF, so a lone line feed is the file's. U+FFFE is a hyphen that ended a line.
+        text = text.replace("\n", " ").replace("\r ", "\n")
+        pages.append(text.replace("\ufffe", "-").replace("\f", " "))
     return pages
 
 
@@ -69,7 +70,7 @@ def _with_rows_rebuilt(text: str, glyphs: pdfium.PdfTextPage) -> str:
     All else keeps the order of drawing, which holds columns of prose and facing pages apart.
     """
     texts = text.split("\r\n")
-    loose = {at for at, line in enumerate(texts) if _CELL.fullmatch(line.strip())}
+    loose = {at for at, line in enumerate(texts) if len(line) < 24 and _CELL.fullmatch(line.strip())}
     if sum(not _HEADING_CELL.fullmatch(texts[at].strip()) for at in loose) < _FEWEST_LOOSE_CELLS:
         return text
     lines, start = [], 0

@@ -111,9 +111,12 @@ class _Tags:
         found["reporting_currency"] = self.cite(
             "reporting_currency", obligations[0].unit, obligations, "the unit of "
         )
-        if scope == "home" or "currency" not in read:
-            found["currency"] = self.cite(
-                "currency", _CURRENCIES[self._country], obligations, "the plans of "
+        currency = self.cite("currency", _CURRENCIES[self._country], obligations, "the plans of ")
+        if scope == "home":
+            found["currency"] = currency
+        elif "currency" not in read:
+            found["currency"] = replace(
+                currency, checks=("the filer's own: its plans are not split by country",)
             )
         found = {column: found[column] for column in SCHEME_COLUMNS if column in found}
         return self._reconciled(found, self._part(_FUNDED_STATUS, end, scope))
@@ -169,7 +172,9 @@ class _Tags:
                 near = abs(fact.end - end) <= timedelta(_MEASURED_WITHIN_DAYS)
                 if near and (kinds := self._kinds(fact, scope)) is not None:
                     by_kind.setdefault(kinds, []).append(fact)
-            chosen = {kinds: _most_exact(facts) for kinds, facts in by_kind.items()}
+            chosen = {
+                kinds: _most_exact(sorted(facts, key=self._wordiness)) for kinds, facts in by_kind.items()
+            }
             if frozenset() in chosen:
                 chosen = {frozenset(): chosen[frozenset()]}
             # Parts along different axes would overlap.
@@ -200,6 +205,10 @@ class _Tags:
         is_sum = len(facts) > 1 and column in _CONCEPTS and COLUMNS[column].kind == "money"
         checks = (TAGGED, "the kinds of plan are summed") if is_sum else (TAGGED,)
         return Figure(column, value, page, first.line or None, " ".join([*lines, tag]), checks)
+
+    def _wordiness(self, fact: Fact) -> int:
+        """A table's row makes a better quotation than a paragraph, and a hidden fact makes none."""
+        return len(self._line(fact)) if fact.page else _LONGEST_QUOTE + 1
 
     def _line(self, fact: Fact) -> str:
         lines = self._pages[fact.page - 1].split("\n")
