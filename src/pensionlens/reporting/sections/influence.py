@@ -114,9 +114,7 @@ def _panel(spec: str, points: pd.DataFrame) -> Any:
         x=alt.X(
             "ratio:Q",
             title="Adjusted deficit ratio" + ", on a log scale" * bool(wide),
-            scale=alt.Scale(
-                type="log" if wide else "linear", nice=False, padding=12, **{} if wide else {"zero": False}
-            ),
+            scale=alt.Scale(type="log" if wide else "linear", nice=False, padding=12, zero=False),
             axis=alt.Axis(**ticks) if wide else alt.Axis(tickCount=6),
         ),
         y=alt.Y("rate:Q", title="Discount rate (%)", scale=alt.Scale(zero=False), axis=alt.Axis(tickCount=6)),
