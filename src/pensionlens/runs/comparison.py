@@ -148,7 +148,14 @@ def _estimates(first: Run, second: Run) -> pd.DataFrame:
         {"before": old["estimate"], "after": new["estimate"], "std_error": new["std_error"]}, axis="columns"
     )
     table = table.astype("float64")
-    return table.assign(change=table["after"] - table["before"]).reset_index(names="spec")
+    bounded = pd.Series(dtype="float64")
+    if second.has_table("influence"):
+        fragile = second.table("influence").query("measure == 'duration' and few_rows_decide")
+        bounded = fragile.set_index("spec")["bounded_estimate"]
+    changes = table.assign(
+        change=table["after"] - table["before"], bounded_if_few_rows_decide=bounded.reindex(table.index)
+    )
+    return changes.reset_index(names="spec")
 
 
 def _hidden_deficits(first: Run, second: Run) -> pd.DataFrame:
