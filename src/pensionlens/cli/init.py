@@ -27,7 +27,5 @@ def command(folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to
     for path, text in contents.items():
         path.write_text(text, encoding="utf-8")
         print(path)
-    tell(
-        f"Next, in {folder}: `pensionlens fetch` downloads the curves. Then `pensionlens check study.toml` answers"
-    )
-    tell("for one scheme, and `pensionlens run study.toml` for all those in schemes.csv.")
+    tell(f"Next, in {folder}: put your scheme-years in schemes.csv, and `pensionlens run study.toml`.")
+    tell("The curves from 2016 are built in. `pensionlens fetch` adds the latest months, and earlier years.")

@@ -25,13 +25,13 @@ class CurveError:
         )
 
 
-# Each is the mean miss, give or take 1.645 standard deviations, rounded up to 5 bp and to no less than 10.
+# All but FTSE's are the mean miss, give or take 1.645 standard deviations, rounded up to 5 bp and to no less than 10.
 MEASURED = {
     (EIOPA, "GBP"): CurveError(25, 20, "measured against published rates on 17 dates"),
     (EIOPA, "EUR"): CurveError(35, 20, "measured against published rates on 18 dates"),
-    (EIOPA, "USD"): CurveError(35, 20, "measured against US sponsors' usual rate on 7 dates"),
+    (EIOPA, "USD"): CurveError(60, 40, "measured against US sponsors' rates on 43 dates"),
     ("hqm", "GBP"): CurveError(10, 115, "measured against UK sponsors' medians on 44 dates"),
-    ("hqm", "USD"): CurveError(35, 20, "measured against US sponsors' usual rate on 7 dates"),
+    ("hqm", "USD"): CurveError(40, 70, "measured against US sponsors' rates on 43 dates"),
     ("ftse", "GBP"): CurveError(40, 30, "the range of its misses against seven UK surveys"),
 }
 _UNTESTED_HQM = CurveError(

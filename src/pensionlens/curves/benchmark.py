@@ -81,9 +81,15 @@ class BenchmarkCurves:
 
     def sources(self, currency: str, month_end: pd.Timestamp) -> list[Method]:
         """The methods that have this month, best first."""
+        local = self.histories.get(f"local.{currency}")
+        order = (
+            sorted(Method, key=lambda method: method == Method.LOCAL)
+            if local and local.info.fallback
+            else Method
+        )
         return [
             method
-            for method in Method
+            for method in order
             if all(self._at(leg, month_end) for leg in self.legs_for(currency, method))
         ]
 
@@ -169,7 +175,7 @@ class BenchmarkCurves:
 
     def _why_not_local(self, currency: str, month_end: pd.Timestamp) -> str:
         """Nothing for a month before the local curve starts, where another method is to be expected."""
-        if not (history := self.histories.get(leg := f"local.{currency}")):
+        if not (history := self.histories.get(leg := f"local.{currency}")) or history.info.fallback:
             return ""
         if refusal := history.info.refused.get(f"{month_end:%Y-%m}"):
             return f"the curve '{leg}' has no {month_end:%Y-%m}, since {refusal.problem}"

@@ -62,6 +62,7 @@ class CurveInfo:
     limits: str
     files: tuple[str, ...] = ()
     synthetic: bool = False
+    fallback: bool = False  # A local curve that gives way to the study's method.
     error: CurveError | None = None  # Where it is this curve's own, and not its source's.
     refused: dict[str, Refusal] = field(default_factory=dict)  # By month, as `2018-12`.
     for_earlier_months: str = ""  # What to do for a month outside the curve, if more than adding a file.

@@ -29,16 +29,16 @@ _LIMITS = (
 _LIMITS_BY_CURRENCY = {
     "GBP": "It was tested mostly on sponsors' own rates, which shows agreement with practice.",
     "EUR": "It runs low against German and Irish rates.",
-    "USD": "It runs low against US sponsors, many of whom use curves of higher-yielding AA bonds.",
+    "USD": "It lay 14 bp below US sponsors' December rates on average, and has no test against an index.",
 }
 _OWN_TABLE = 'give your own curve as source = "table"'
 _FOR_EARLIER_MONTHS = (
-    "EIOPA's figures give nothing earlier than 2016. For an earlier date, `pensionlens init` and `pensionlens fetch` "
-    f"set up the paper's parity curve; or {_OWN_TABLE}."
+    "EIOPA's figures give nothing earlier than 2016. For an earlier date, the study from `pensionlens init` has the "
+    f"paper's parity curve once `pensionlens fetch` has run in its folder; or {_OWN_TABLE}."
 )
 _FOR_LATER_MONTHS = (
     "`pensionlens fetch --only eiopa` brings it up to date: EIOPA publishes a month in the first days of the next. "
-    "A study takes the months in if the curve's `files` name data/eiopa/*.zip."
+    'Run it in this folder, or in that of a study whose local curve has files = ["data/eiopa/*.zip"].'
 )
 
 

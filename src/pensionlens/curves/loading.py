@@ -43,7 +43,7 @@ def _local_history(study: Study, currency: str) -> CurveHistory:
     settings = study.curves.local[currency]
     files = study.find(settings.files)
     if settings.source == "table":
-        as_table = CurveSettings(**settings.model_dump(exclude={"error_bp"}))
+        as_table = CurveSettings(**settings.model_dump(exclude={"error_bp", "fallback"}))
         history = load_history(study, f"local.{currency}", as_table)
     else:
         build = builtin_curve if settings.source == "builtin" else recovered_curve
@@ -51,9 +51,10 @@ def _local_history(study: Study, currency: str) -> CurveHistory:
     size = settings.error_bp
     error = None if size is None else CurveError(size, size, "as the study sets it")
     labels = tuple(file.label for file in files)
-    return replace(
-        history, info=replace(history.info, files=labels, error=error, synthetic=settings.synthetic)
+    info = replace(
+        history.info, files=labels, error=error, synthetic=settings.synthetic, fallback=settings.fallback
     )
+    return replace(history, info=info)
 
 
 def load_history(study: Study, leg: str, settings: CurveSettings | None = None) -> CurveHistory:

@@ -1,5 +1,6 @@
 """What a reader must know before relying on the figures, in the report and the workbook alike."""
 
+from pensionlens.reporting.benchmark_check import benchmark_warning
 from pensionlens.reporting.labels import counted
 from pensionlens.runs.folder import Run
 from pensionlens.screening.summary import ScreenSummary
@@ -7,9 +8,9 @@ from pensionlens.valuation.approximation import MATERIAL_ERROR_PCT, error_matter
 
 
 def opening_warnings(run: Run) -> list[str]:
-    """Peer groups far from the market come before all else."""
+    """Peer groups far from the market, and a benchmark that looks wrong, come before all else."""
     market = " ".join(run.detail("screen", ScreenSummary).market_warnings)
-    return [warning for warning in (market, *run.manifest.notices) if warning]
+    return [warning for warning in (market, benchmark_warning(run), *run.manifest.notices) if warning]
 
 
 def approximation_warning(run: Run) -> list[str]:

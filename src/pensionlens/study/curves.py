@@ -44,6 +44,7 @@ class LocalCurveSettings(CurveFiles):
         [], description="Files or globs. For `builtin`, EIOPA's later months, which need not exist yet"
     )
     compounding: Compounding | None = Field(None, description="Of a table, which needs it")
+    fallback: bool = Field(False, description="Serves only the months that the study's method lacks")
     error_bp: float | None = Field(
         None, ge=0, description="How far this curve may be wrong either way; by default, by its source"
     )

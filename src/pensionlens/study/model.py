@@ -87,15 +87,15 @@ class Study(Settings):
         ]
         return list(dict.fromkeys(path.parent for path in wanted if "*" not in str(path.parent)))
 
-    def find(self, patterns: Iterable[str]) -> list[InputFile]:
+    def find(self, patterns: Iterable[str], optional: bool = False) -> list[InputFile]:
         """The files that the patterns name, each once. One that names none is an error, unless it is optional."""
         found: dict[Path, InputFile] = {}
-        optional = self.curves.optional_patterns()
+        spared = set(patterns := list(patterns)) if optional else self.curves.optional_patterns()
         for pattern in patterns:
             # In a run, an optional pattern that named nothing at the start still names nothing.
-            settled = pattern in self._pinned or (self._pinned and pattern in optional)
+            settled = pattern in self._pinned or (self._pinned and pattern in spared)
             files = self._pinned.get(pattern, []) if settled else _matches(self._path, pattern)
-            if not files and pattern not in optional:
+            if not files and pattern not in spared:
                 raise _no_match(self._path, pattern)
             for file in files:
                 found.setdefault(file.path, file)
