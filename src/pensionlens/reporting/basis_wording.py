@@ -30,7 +30,9 @@ _RISKLESS_SOURCES = {
 def basis_names(study: Study) -> dict[str, str]:
     return {
         "reported": "Reported",
-        "benchmark": "Peers' benchmark" if study.benchmark.method == "peers" else "AA benchmark",
+        "benchmark": ("Benchmark" if study.curves.local else "Peers' benchmark")
+        if study.benchmark.method == "peers"
+        else "AA benchmark",
         "government": "Government",
         "salary_risk": "Salary risk",
         "expected_return": "Expected return",

@@ -68,7 +68,8 @@ def section(run: Run) -> Section | None:
         spaced = np.linspace(0, len(places) - 1, min(most, len(places))).round().astype(int)
         years, rates, gaps, sources = (values[places] for values in arrays)
         year_end = _YearEnd(f"{month_end:%Y-%m-%d}, {currency}", years, rates, gaps, sources, spaced)
-        views.append(_view(year_end, run.curves.whole_curve(currency, month_end), run.curves.method))
+        method = run.curves.sources(currency, month_end)[0]
+        views.append(_view(year_end, run.curves.whole_curve(currency, month_end), method))
         drawn.append(places[spaced])
 
     first = int(np.flatnonzero(well_covered(pd.Series(sizes)))[-1])
@@ -91,7 +92,7 @@ def _view(year_end: _YearEnd, curve: Curve, method: str) -> View:
     shortest, longest = max(0.0, np.floor(years.min() - margin)), np.ceil(years.max() + margin)
     nodes = np.unique(np.clip([shortest, *curve.maturities_years, longest], shortest, longest))
     curve_pct, median_bp = curve.rate_pct(nodes), float(np.median(year_end.discretion_bp))
-    has_middle = method == "parity" and len(rates) >= FEWEST_AT_A_YEAR_END
+    has_middle = method != "peers" and len(rates) >= FEWEST_AT_A_YEAR_END
 
     # A few wild rates would flatten all the others, so they are drawn at the axis's end.
     lower, upper = np.quantile(rates, [0.25, 0.75])
