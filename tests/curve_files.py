@@ -87,3 +87,31 @@ def ftse_rows(dates, rate, blank_rows=2):
     ]
     rows += [[years, *[rate] * len(dates)] for years in MATURITIES]
     return [*rows, [], ["** The Pension Discount Curve is described elsewhere."]]
+
+
+def eiopa_workbooks(month_end, average_pct, risk_free_pct=1.0, long_labels=False):
+    """A month's two workbooks by name. `average_pct` is the mean of the two AA rows: one number, or by currency."""
+    years = list(range(1, 31))
+    sectors = ("Financials", "Non-Financials") if long_labels else ("Finan", "Nonfinan")
+    spreads = [[None]] * 8 + [[None, "Issuer", *years], [None]]
+    for currency in ("EUR", "GBP", "USD"):
+        average = average_pct[currency] if isinstance(average_pct, dict) else [average_pct] * 30
+        for sector, side in zip(sectors, (0.123456789, -0.123456789), strict=True):
+            for step in range(3):
+                spreads.append([None, f"{currency}_{sector}_{step}", *(a + side + step - 1 for a in average)])
+    rates = [[None], [None, "Main menu", "Euro", "Austria", "United States", "United Kingdom"]]
+    rates += [[None, name, 1, 1, 1, 1] for name in ("Coupon_freq", "LLP")]
+    rates += [[None, n, 0.003, 0.09, 0.02, risk_free_pct / 100] for n in range(1, 41)]
+    stem = f"EIOPA_RFR_{pd.Timestamp(month_end):%Y%m%d}"
+    return {
+        f"{stem}_PD_Cod.xlsx": workbook({"Main": [["x"]], "LTAS_Corps": spreads}),
+        f"{stem}_Term_Structures.xlsx": workbook({"RFR_spot_no_VA": rates}),
+    }
+
+
+def zipped(members):
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w") as archive:
+        for name, content in members.items():
+            archive.writestr(name, content)
+    return stream.getvalue()

@@ -43,6 +43,7 @@ def publisher():
         "PENSIONLENS_URL_BOE": f"{server.address}/boe.zip",
         "PENSIONLENS_URL_BOE_REAL": f"{server.address}/real.zip",
         "PENSIONLENS_URL_HQM": f"{server.address}/hqm_{{years}}.xls",
+        "PENSIONLENS_URL_EIOPA": f"{server.address}/eiopa",
         "NO_PROXY": "127.0.0.1",
     }
     threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
