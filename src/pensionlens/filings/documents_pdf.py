@@ -16,6 +16,7 @@ _TAIL_BYTES = 65_536
 _FEWEST_CHARACTERS_A_PAGE = 40
 _FEWEST_LOOSE_CELLS = 4
 _LONGEST_LABEL = 90
+_MOST_LINES_APART = 5
 _PENSION_WORDS = ("iscount", "benefit", "ension", "scheme", "otal assets")
 _CELL = re.compile(
     r"[(£$€\u2212-]{0,3} ?\d[\d,.]{0,14} ?[%)m]{0,2}|[\u2013\u2014%-]|n/a|[£$€][\u2019']?(?:m|000)"
@@ -55,7 +56,7 @@ def _pages(pdf: pdfium.PdfDocument) -> list[str]:
     return pages
 
 
-@dataclass
+@dataclass(eq=False)
 class _Line:
     text: str
     left: float = 0.0
@@ -77,7 +78,9 @@ def _with_rows_rebuilt(text: str, glyphs: pdfium.PdfTextPage) -> str:
     for line in texts:
         lines.append(_placed(line, start, glyphs))
         start += len(line) + 2
-    for cell in sorted((lines[at] for at in sorted(loose) if lines[at].height), key=lambda line: line.left):
+    cells = sorted((lines[at] for at in sorted(loose) if lines[at].height), key=lambda line: line.left)
+    rows = []
+    for cell in cells:
         beside = [
             line
             for line in lines
@@ -86,7 +89,24 @@ def _with_rows_rebuilt(text: str, glyphs: pdfium.PdfTextPage) -> str:
         if (row := max(beside, key=lambda line: line.right, default=None)) and _belongs(cell, row):
             row.text, row.right = f"{row.text.rstrip()} {cell.text.strip()}", cell.right
             cell.text, cell.height = "", 0.0
+            rows.append(row)
+    labelled = [row for row in rows if row not in cells]
+    for unlabelled in sorted((cell for cell in cells if cell.text), key=lambda line: -line.middle):
+        _move_to_its_table(unlabelled, labelled, lines)
     return "\r\n".join(line.text for line in lines if line.text)
+
+
+def _move_to_its_table(line: _Line, rows: list[_Line], lines: list[_Line]) -> None:
+    """Headings go before the row under them, and a total with no label after the row over it."""
+    is_heading = bool(_HEADING_CELL.fullmatch(line.text.split()[0]))
+    gaps = {
+        row: (line.middle - row.middle) * (1 if is_heading else -1) / line.height
+        for row in rows
+        if row.left < line.right and line.left < row.right
+    }
+    if near := [row for row, gap in gaps.items() if 0 < gap < _MOST_LINES_APART]:
+        lines.remove(line)
+        lines.insert(lines.index(min(near, key=gaps.__getitem__)) + (not is_heading), line)
 
 
 def _belongs(cell: _Line, row: _Line) -> bool:

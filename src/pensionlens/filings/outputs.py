@@ -1,6 +1,7 @@
 """An extraction's folder: its tables and its study. What a person wrote there is never lost."""
 
 import json
+from collections.abc import Sequence
 from pathlib import Path
 
 import pandas as pd
@@ -12,6 +13,8 @@ from pensionlens.filings.corrections import CORRECTIONS, HEADER
 from pensionlens.filings.records import SCHEME_COLUMNS, Country, Panel
 from pensionlens.filings.store import content_hash
 from pensionlens.hashing import file_hash
+from pensionlens.study.base import InputFile
+from pensionlens.tabular.table import read_table
 from pensionlens.text import safe_file_name
 
 STATE = ".extraction"
@@ -113,6 +116,17 @@ def write_outputs(out: Path, tables: dict[str, pd.DataFrame], country: Country) 
     if not (out / CORRECTIONS).exists():
         replace_file(out / CORRECTIONS, f"{','.join(HEADER)}\n".encode())
     return notices
+
+
+def read_citations(files: Sequence[InputFile]) -> pd.DataFrame:
+    """As text, but for `year_end`. A spreadsheet may have saved the files again."""
+    parts = []
+    for file in files:
+        table = read_table(file, CITATION_COLUMNS)
+        remedy = "Name the citations.csv that `pensionlens extract` wrote."
+        cells = pd.DataFrame({name: table.require(name, remedy) for name in CITATION_COLUMNS}).fillna("")
+        parts.append(cells.assign(year_end=table.dates(cells["year_end"]).or_refuse(file.label, "a date")))
+    return pd.concat(parts, ignore_index=True)
 
 
 def _last_written(out: Path) -> tuple[dict[str, list[str]], list[str]]:
