@@ -19,7 +19,7 @@ settings.load_profile("seeded")
 def _private_environment(tmp_path_factory):
     """No test reaches the developer's own Prefect server, profile, workspace or cache."""
     with pytest.MonkeyPatch.context() as patch:
-        for name in [name for name in os.environ if name.startswith("PREFECT_API")]:
+        for name in [name for name in os.environ if name.startswith(("PREFECT_", "PENSIONLENS_SHARE"))]:
             patch.delenv(name)
         for name in ("PREFECT_HOME", "PENSIONLENS_WORKSPACE", "PENSIONLENS_CACHE"):
             patch.setenv(name, str(tmp_path_factory.mktemp(name.lower())))
@@ -56,13 +56,22 @@ def real_run(_run_once):
 
 
 @pytest.fixture(scope="session")
-def prefect_server():
-    """A real Prefect server on loopback. Subprocesses find it through PREFECT_API_URL."""
-    from pensionlens.flows.server import local_server
+def _prefect_server(_private_environment):
+    from pensionlens.flows.server import OwnServer
 
-    with local_server(free_port()) as address, pytest.MonkeyPatch.context() as patch:
-        patch.setenv("PREFECT_API_URL", address)
-        yield address
+    with OwnServer(free_port()) as own:
+        with own.connected() as server:
+            pass
+        yield server.address, own.login
+
+
+@pytest.fixture
+def prefect_server(_prefect_server, monkeypatch):
+    """A real Prefect server on loopback. Subprocesses find it through PREFECT_API_URL."""
+    address, login = _prefect_server
+    monkeypatch.setenv("PREFECT_API_URL", address)
+    monkeypatch.setenv("PREFECT_API_AUTH_STRING", login)
+    return address
 
 
 @dataclass

@@ -2,8 +2,7 @@ import os
 import shutil
 import subprocess
 
-import pytest
-from prefect_api import artifact_keys, flow_runs_under, post
+from prefect_api import artifact_keys, dead_proxy, everything_stored, flow_runs_under, post, without_settings
 from support import command_line, free_port, run_command, small_panel, write_study
 
 from pensionlens import open_run
@@ -26,6 +25,8 @@ def test_prefect_gives_the_same_files_with_a_flow_per_step_and_artifacts(prefect
         run["parameters"]["step"]: run["state_type"] for run in flow_runs_under(prefect_server, parent)
     } == dict.fromkeys(STEPS, "COMPLETED")
     assert {f"demo-table-{number}" for number in range(4, 9)} <= artifact_keys(prefect_server)
+    assert "demo-watchlist" in artifact_keys(prefect_server)
+    assert "chosen by PREFECT_API_URL. It is sent tables that name schemes" in outcome.stderr
 
 
 def test_bad_input_under_prefect_gives_no_traceback(prefect_server, tmp_path):
@@ -42,30 +43,30 @@ def test_a_server_that_does_not_answer_is_named(tmp_path):
     assert f"{address} does not answer" in outcome.stderr
 
 
-@pytest.mark.skipif(not shutil.which("strace"), reason="strace is not installed")
-def test_with_no_server_one_starts_and_nothing_leaves_loopback(tmp_path):
-    """Traced by the kernel, so that the server's process and native libraries count too."""
-    environment = {
-        name: value for name, value in os.environ.items() if not name.startswith(("PREFECT", "DO_NOT"))
-    }
-    trace = [
-        "strace",
-        "-f",
-        "--seccomp-bpf",
-        "-e",
-        "trace=connect,sendto,sendmsg,sendmmsg,bind",
-        "-o",
-        tmp_path / "trace",
-    ]
-    outcome = subprocess.run(
-        [*trace, *command_line("demo", "--workspace", tmp_path)],
-        env=environment | {"PREFECT_HOME": str(tmp_path / "prefect")},
-        capture_output=True,
-        text=True,
-        timeout=600,
+def test_with_no_server_one_starts_behind_a_dead_proxy_and_nothing_leaves_loopback(tmp_path):
+    """Where strace is installed the kernel traces it, so that the server and native libraries count too."""
+    calls = "trace=connect,sendto,sendmsg,sendmmsg,bind"
+    trace = ["strace", "-f", "--seccomp-bpf", "-e", calls, "-o", tmp_path / "trace"] * bool(
+        shutil.which("strace")
     )
+    with dead_proxy() as proxies:
+        outcome = subprocess.run(
+            [*trace, *command_line("demo", "--workspace", tmp_path)],
+            env=without_settings() | proxies | {"PREFECT_HOME": str(tmp_path / "prefect")},
+            capture_output=True,
+            text=True,
+            timeout=600,
+        )
     assert outcome.returncode == 0, outcome.stderr
+    assert "Prefect" not in outcome.stderr
     assert len(open_run(tmp_path / "reports/demo").scheme_years) == 2538
-    internet = [line for line in (tmp_path / "trace").read_text().splitlines() if "sa_family=AF_INET" in line]
-    assert any("connect(" in line for line in internet)
-    assert [line for line in internet if '"127.0.0.1"' not in line and '"::1"' not in line] == []
+    stored = everything_stored(tmp_path / "prefect")
+    assert [
+        word for word in ("demo-table-6", *(f"'pensionlens-{step}'" for step in STEPS)) if word not in stored
+    ] == []
+    if trace:
+        internet = [
+            line for line in (tmp_path / "trace").read_text().splitlines() if "sa_family=AF_INET" in line
+        ]
+        assert any("connect(" in line for line in internet)
+        assert [line for line in internet if '"127.0.0.1"' not in line and '"::1"' not in line] == []

@@ -1,12 +1,15 @@
 import os
+import signal
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 import curve_files
+import httpx
+import psutil
 import pytest
-from prefect_api import artifact_keys, post
+from prefect_api import artifact_keys, eventually, post, without_settings
 from publisher import Answer, publisher
 from support import command_line, free_port, run_command, small_panel, write_study
 
@@ -18,15 +21,40 @@ EVERY_FEW_SECONDS = "* * * * * */20"
 
 @contextmanager
 def service(arguments, environment, log):
+    """Stopped as systemd stops a unit: every process is signalled at once."""
     with log.open("a") as stream:
         process = subprocess.Popen(
-            command_line("schedule", *arguments), env=environment, stdout=stream, stderr=stream
+            command_line("schedule", *arguments),
+            env=environment,
+            stdout=stream,
+            stderr=stream,
+            process_group=0,
         )
     try:
         yield process
+        everyone = psutil.Process(process.pid).children(recursive=True)
+        os.killpg(process.pid, signal.SIGTERM)
+        deadline = time.monotonic() + 20
+        assert process.wait(20) == 0, log.read_text()
+        _, left = psutil.wait_procs(everyone, timeout=min(deadline - time.monotonic(), 2))
+        assert [child for child in left if child.status() != psutil.STATUS_ZOMBIE] == []
     finally:
-        process.terminate()
-        process.wait(120)
+        with suppress(ProcessLookupError):
+            os.killpg(process.pid, signal.SIGKILL)
+
+
+def check_that_it_is_closed(address, logged_in):
+    def ask(method, url, **headers):
+        return httpx.request(method, url, headers=headers, trust_env=False, timeout=60)
+
+    for route in ("artifacts/filter", "flow_runs/", "events"):
+        assert ask("POST", f"{address}/{route}").status_code == 401
+    assert ask("POST", f"{logged_in.replace('@', 'x@')}/artifacts/filter").status_code == 401
+    own_page = address.removesuffix("/api")
+    for origin, allowed in ((own_page, own_page), ("http://elsewhere.invalid", None)):
+        answer = ask("POST", f"{logged_in}/flows/filter", origin=origin)
+        assert answer.headers.get("access-control-allow-origin") == allowed
+    assert ask("GET", f"{own_page}/ui-settings").json()["api_url"] == address
 
 
 def finished_run(runs, process, log, with_notices):
@@ -42,7 +70,7 @@ def test_a_schedule_fires_and_fires_again_after_a_restart(tmp_path):
     curves = {"aa": {"source": "treasury", "files": ["data/hqmeom.xls"]}}
     panel = small_panel(years=[2018])
     study, port, log = write_study(tmp_path, panel, curves=curves), free_port(), tmp_path / "log"
-    runs, address = tmp_path / "reports/small", f"http://127.0.0.1:{port}/api"
+    runs, bare = tmp_path / "reports/small", f"http://127.0.0.1:{port}/api"
     arguments = [
         study,
         "--cron",
@@ -55,15 +83,18 @@ def test_a_schedule_fires_and_fires_again_after_a_restart(tmp_path):
     ]
 
     with publisher() as server:
-        environment = {name: value for name, value in os.environ.items() if not name.startswith("PREFECT")}
+        environment = without_settings()
         environment |= server.variables | {"PENSIONLENS_URL_HQM": f"{server.address}/hqm"}
         environment |= {"PREFECT_HOME": str(tmp_path / "prefect"), "PREFECT_RUNNER_POLL_FREQUENCY": "1"}
         server.answers["/hqm"] = [Answer(curve_files.treasury_workbook())]
         with service(arguments, environment, log) as process:
             first = finished_run(runs, process, log, with_notices=False)
+            login = tmp_path / f"prefect/pensionlens-server-{port}.login"
+            assert (login.stat().st_mode & 0o777, str(login) in log.read_text()) == (0o600, True)
+            address = bare.replace("//", f"//{login.read_text()}@")
+            check_that_it_is_closed(bare, address)
             assert {"small-table-6", "small-changes"} <= artifact_keys(address)
             (deployment,) = post(address, "deployments/filter")
-        assert process.returncode == 0, log.read_text()
         assert verify_run(first.path).passed
         assert first.manifest.notices == []
         assert "first run" in (first.path / "changes/summary.md").read_text()
@@ -75,6 +106,12 @@ def test_a_schedule_fires_and_fires_again_after_a_restart(tmp_path):
             second = finished_run(runs, process, log, with_notices=True)
             (again,) = post(address, "deployments/filter")
             changes = post(address, "artifacts/latest/filter", artifacts={"key": {"any_": ["small-changes"]}})
+            # This time the stop comes in the middle of a run.
+            busy = {"state": {"type": {"any_": ["RUNNING"]}}}
+            step = {
+                "name": {"any_": ["pensionlens-ingest", "pensionlens-duration", "pensionlens-regressions"]}
+            }
+            eventually(lambda: post(address, "flow_runs/filter", flow_runs=busy, flows=step))
 
     assert (again["id"], again["paused"]) == (deployment["id"], False)
     assert verify_run(second.path).passed
@@ -96,6 +133,7 @@ def test_a_work_pool_runs_the_study_and_the_schedule_can_be_removed(prefect_serv
     worked = subprocess.run(worker, cwd=tmp_path, capture_output=True, text=True, timeout=400)
     assert latest_run(tmp_path / "reports/pooled"), worked.stdout + worked.stderr
     assert verify_run(tmp_path / "reports/pooled").passed
+    assert "pooled-changes" in artifact_keys(prefect_server)
 
     assert run_command("schedule", study, "--remove").returncode == 0
     assert post(prefect_server, "deployments/filter", deployments={"name": {"any_": ["pooled"]}}) == []

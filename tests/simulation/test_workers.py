@@ -6,10 +6,10 @@ import subprocess
 import sys
 import time
 
-import httpx
 import psutil
 import pytest
 from distributed import Client, LocalCluster
+from prefect_api import post
 from support import command_line, free_port, run_command
 
 from pensionlens import InputError
@@ -74,7 +74,7 @@ def test_two_workers_as_a_flow(command, one_worker, prefect_server, tmp_path):
     assert outcome.returncode == 0, outcome.stderr
     assert read_manifest(tmp_path).outputs == one_worker
     wanted = {"flows": {"name": {"any_": ["pensionlens-simulate"]}}, "sort": "START_TIME_DESC"}
-    run = httpx.post(f"{prefect_server}/flow_runs/filter", json=wanted, trust_env=False).json()[0]
+    run = post(prefect_server, "flow_runs/filter", **wanted)[0]
     assert (run["state_type"], run["parameters"]["settings"]["seed"]) == ("COMPLETED", 7)
 
 

@@ -38,14 +38,16 @@ def command(
         # Nobody watches a service, so its log is where a failed run must show.
         os.environ["PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL"] = "INFO"
 
+    from pensionlens.curves.download import without_login
     from pensionlens.flows import scheduling
-    from pensionlens.flows.server import named_server
+    from pensionlens.flows.server import configured_login, connected, login_file
+    from pensionlens.flows.sharing import named_server
     from pensionlens.study.loading import load_study
     from pensionlens.workspace import Workspace
 
     study = load_study(study_file)
     if not cron:
-        with scheduling.lasting_server(port):
+        with connected(port):
             scheduling.remove_deployment(study.name)
         tell(f"Removed the schedule of {study.name}.")
         return
@@ -59,14 +61,18 @@ def command(
     )
     deployment = scheduling.deployment(study.name, job, scheduling.cron_schedule(cron, timezone))
 
+    stores_login = not (named_server() or configured_login())
     # Stopping the service must also stop a server that it started.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    with suppress(KeyboardInterrupt), scheduling.lasting_server(port) as address:
+    with suppress(KeyboardInterrupt), connected(port) as server:
         if work_pool:
-            scheduling.deploy_to_pool(deployment, work_pool)
+            scheduling.deploy_to_pool(deployment, work_pool, server)
             tell(f"Scheduled {study.name} at '{cron}' ({timezone}) in the work pool {work_pool}.")
         else:
+            place = without_login(server.address)
             tell(
-                f"Serving {study.name} at '{cron}' ({timezone}) on {address}. Stop with Ctrl+C; the schedule is kept."
+                f"Serving {study.name} at '{cron}' ({timezone}) on {place}. Stop with Ctrl+C; the schedule is kept."
             )
-            scheduling.serve_until_stopped(deployment)
+            if stores_login:
+                tell(f"The server's login is in {login_file(port)}.")
+            scheduling.serve_until_stopped(deployment, server)

@@ -2,14 +2,17 @@
 
 import os
 
+from pensionlens.curves.download import exempt_loopback
+
+# Users hold confidential data: nothing is reported to anyone.
 _DEFAULTS = {
-    # Users hold confidential data: nothing is reported to anyone.
     "DO_NOT_TRACK": "1",
     "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
     "PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY": "false",
-    # With no server named, a temporary one starts. Its first start can take far longer than Prefect allows.
+    # For a flow that is called from Python with no server named. A first start takes longer than Prefect allows.
     "PREFECT_SERVER_EPHEMERAL_ENABLED": "true",
     "PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS": "180",
 }
 for _name, _value in _DEFAULTS.items():
     os.environ.setdefault(_name, _value)
+exempt_loopback()

@@ -1,22 +1,27 @@
 """Putting a study on a Prefect server's schedule, and serving it."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+import asyncio
+import multiprocessing
+import os
+import signal
+import threading
 from dataclasses import asdict, dataclass
 from typing import Any, cast
 
-from prefect import serve
 from prefect.client.orchestration import get_client
 from prefect.client.schemas.schedules import CronSchedule
 from prefect.deployments.runner import RunnerDeployment
 from prefect.exceptions import ObjectNotFound
-from prefect.settings import PREFECT_API_URL, temporary_settings
+from prefect.runner import Runner
+from prefect.settings import get_current_settings
 from prefect.types.entrypoint import EntrypointType
 
 from pensionlens.errors import InputError
 from pensionlens.flows.scheduled import scheduled_run
-from pensionlens.flows.server import local_server, named_server, require_server
+from pensionlens.flows.sharing import SHARE_VARIABLE, Server
 from pensionlens.text import safe_file_name
+
+_STOP_SECONDS = 12
 
 
 @dataclass(frozen=True)
@@ -42,17 +47,6 @@ def cron_schedule(cron: str, timezone: str) -> CronSchedule:
         raise InputError(f"'{timezone}' is not a time zone.", "Name one such as Europe/London.") from None
 
 
-@contextmanager
-def lasting_server(port: int) -> Iterator[str]:
-    """The user's server, or else one on loopback. Prefect's temporary server cannot schedule."""
-    if address := named_server():
-        require_server()
-        yield address
-    else:
-        with local_server(port) as address, temporary_settings({PREFECT_API_URL: address}):
-            yield address
-
-
 def deployment(name: str, study: ScheduledStudy, schedule: CronSchedule) -> RunnerDeployment:
     """A study keeps one deployment, so scheduling it again changes its schedule and adds no second one."""
     made = scheduled_run.to_deployment(
@@ -64,18 +58,46 @@ def deployment(name: str, study: ScheduledStudy, schedule: CronSchedule) -> Runn
     return cast(RunnerDeployment, made)
 
 
-def serve_until_stopped(served: RunnerDeployment) -> None:
+class _PromptRunner(Runner):
+    def handle_sigterm(self, *args: Any, **kwargs: Any) -> None:
+        """Prefect waits 30 s for a run to end, and minutes for a server that has gone."""
+        deadline = threading.Timer(_STOP_SECONDS, _abandon_runs)
+        deadline.daemon = True
+        deadline.start()
+        if not self.stopping:
+            super().handle_sigterm(*args, **kwargs)
+
+
+def _abandon_runs() -> None:
+    for run in multiprocessing.active_children():
+        run.kill()
+    os._exit(0)
+
+
+def serve_until_stopped(served: RunnerDeployment, server: Server) -> None:
+    # Each run is a process, which takes these from the environment.
+    os.environ.update(_run_variables(server), PREFECT_API_URL=server.address)
+    if login := get_current_settings().api.auth_string:
+        os.environ["PREFECT_API_AUTH_STRING"] = login.get_secret_value()
     # Prefect would pause the schedule at shutdown, and runs due in the meantime would be lost.
-    serve(served, pause_on_shutdown=False, print_starting_message=False, limit=1)
+    runner = _PromptRunner(pause_on_shutdown=False, limit=1)
+    runner.add_deployment(served)
+    signal.signal(signal.SIGINT, runner.handle_sigterm)
+    asyncio.run(runner.start())
 
 
-def deploy_to_pool(deployed: RunnerDeployment, work_pool: str) -> None:
+def _run_variables(server: Server) -> dict[str, str]:
+    return {SHARE_VARIABLE: str(int(server.shares))}
+
+
+def deploy_to_pool(deployed: RunnerDeployment, work_pool: str, server: Server) -> None:
     with get_client(sync_client=True) as client:
         try:
             client.read_work_pool(work_pool)
         except ObjectNotFound:
             remedy = f"Create it with: prefect work-pool create --type process {work_pool}"
             raise InputError(f"the server has no work pool '{work_pool}'.", remedy) from None
+    deployed.job_variables = {"env": _run_variables(server)}
     deployed.apply(work_pool_name=work_pool)
 
 

@@ -1,5 +1,6 @@
 """Output folders that appear whole or not at all and never replace anything, and the pointer to the latest."""
 
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime
@@ -22,7 +23,7 @@ def check_free(target: Path) -> None:
     if target.exists() and (not target.is_dir() or any(target.iterdir())):
         remedy = "Give --out a new or empty folder: pensionlens never overwrites."
         raise InputError("this already exists and is not an empty folder.", remedy, file=target)
-    if target.exists() and (target.is_mount() or target.samefile(".")):
+    if target.exists() and (os.path.ismount(target) or target.samefile(".")):
         raise InputError(
             "results cannot take the place of this folder.", "Name a new one inside it.", file=target
         )
