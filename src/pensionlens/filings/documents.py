@@ -59,10 +59,10 @@ def _decoded(content: bytes) -> str:
     # Text from a PDF holds the odd zero byte, but UTF-16 is half zeros.
     is_wide = head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) or head.count(0) > len(head) / 3
     text = content.decode(json.detect_encoding(head) if is_wide else "utf-8-sig", "replace")
-    if not is_wide and (damaged := text.count("\ufffd")):
-        # UTF-8 with a few damaged bytes still has more characters beyond ASCII that are whole.
-        if damaged > (len(text) - len(text.encode("ascii", "ignore"))) / 2:
-            text = content.decode("cp1252", "replace")
+    damaged = 0 if is_wide else text.count("\ufffd")
+    # UTF-8 with a few damaged bytes still has more characters beyond ASCII that are whole.
+    if damaged and damaged > (len(text) - len(text.encode("ascii", "ignore"))) / 2:
+        text = content.decode("cp1252", "replace")
     sample = text[: 16 * _HEAD_BYTES]
     if len(_CONTROLS.findall(sample)) > len(sample) / 12:
         raise InputError("The file is not PDF, HTML or text.", "Save it as one of those.")

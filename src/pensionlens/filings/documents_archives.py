@@ -18,11 +18,20 @@ from pensionlens.filings import documents
 
 _DEEPEST = 3  # A tar of a zip of report packages.
 _MOST_MEMBERS = 100_000
-_FAULTS = (zipfile.BadZipFile, tarfile.TarError, lzma.LZMAError, zlib.error, EOFError, OSError, ValueError)
+_FAULTS = (
+    zipfile.BadZipFile,
+    tarfile.TarError,
+    lzma.LZMAError,
+    zlib.error,
+    EOFError,
+    OSError,
+    ValueError,
+    RuntimeError,
+)
 _COMPRESSIONS: dict[bytes, Callable[[IO[bytes]], io.BufferedIOBase]] = {
     b"\x1f\x8b": gzip.open,
     b"\xfd7zXZ": lzma.open,
-    b"BZh9": bz2.open,
+    b"BZh": bz2.open,
 }
 # What lies beside reports: a web page's parts, a taxonomy, notes and tables.
 _COMPANIONS = {
