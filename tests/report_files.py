@@ -12,6 +12,7 @@ def pages(company="Quillon Works plc", year=2021, rate="1.90", obligation=48_200
     years, thousands = ["", str(year), str(year - 1)], ["", "£000", "£000"]
     heading = [[f"{company} Annual Report and Accounts {year}"], [f"For the year ended 31 December {year}"]]
     cover = [*heading, [f"{company} makes hinges, and is registered in England and Wales."]]
+    cover.append([f"It sold more of them than in the year ended 31 December {year - 1}."])
     note = [
         *heading,
         ["21. Retirement benefit obligations"],

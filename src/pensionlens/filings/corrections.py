@@ -10,7 +10,10 @@ from pensionlens.columns import COLUMNS, HIGHEST_RATE_PCT, LOWEST_RATE_PCT
 from pensionlens.errors import InputError, did_you_mean
 from pensionlens.filings.records import SCHEME_COLUMNS, Figure, Reading, Unread
 from pensionlens.study.base import InputFile, currency_code
-from pensionlens.tabular.table import Table, read_table
+from pensionlens.study.dialect import INFERRED
+from pensionlens.tabular.body import filled_cells, misshapen_rows
+from pensionlens.tabular.grid import read_sheets
+from pensionlens.tabular.table import Table, find_header
 
 CORRECTIONS = "corrections.csv"
 HEADER = ("report", "column", "value", "note", "year_end")
@@ -33,14 +36,14 @@ class Correction:
 
 def read_corrections(path: Path) -> list[Correction]:
     """Raises `InputError` at the first line that cannot be used."""
-    if not path.exists() or sum(bool(line.strip(b" ,;\t\0")) for line in path.read_bytes().splitlines()) < 2:
+    if not (path.exists() and path.read_bytes().strip()):
         return []
-    table = read_table(InputFile(path, str(path)), HEADER)
+    table = _every_row(InputFile(path, str(path)))
     for name in HEADER[:3]:
         table.require(name, f"The first line must read {','.join(HEADER)}.")
     found = {name: table.find(name) for name in HEADER}
     cells = pd.DataFrame(found, index=table.cells.index).fillna("").astype("str")
-    cells = cells.apply(lambda column: column.str.strip())
+    cells = cells.map(str.strip)
     corrections: dict[tuple[str, str, str], Correction] = {}
     for row in cells.index:
         one = _correction(table, cells.loc[[row]])
@@ -48,6 +51,19 @@ def read_corrections(path: Path) -> list[Correction]:
             problem = f"row {first.row} corrects the same figure."
             raise InputError(problem, "Keep one of them.", file=path, row=one.row, column="column")
     return list(corrections.values())
+
+
+def _every_row(file: InputFile) -> Table:
+    """`read_table` would take a last row that has no figure in it for a footnote."""
+    sheet = replace(next(iter(read_sheets(file, None, INFERRED, HEADER))), ends_mid_line=False)
+    header_row = find_header(sheet, HEADER)[0]
+    rows = sheet.cells.index[(filled_cells(sheet) > 0) & (sheet.cells.index > header_row)]
+    cells = sheet.cells.loc[rows].set_axis(sheet.row(header_row), axis="columns")
+    table = Table(
+        file, header_row, cells, INFERRED, sheet.delimiter, (), *misshapen_rows(sheet, header_row, rows)
+    )
+    table.refuse_broken_rows()
+    return table
 
 
 def _correction(table: Table, cells: pd.DataFrame) -> Correction:
@@ -66,6 +82,9 @@ def _correction(table: Table, cells: pd.DataFrame) -> Correction:
     if column not in _CORRECTABLE:
         hint = did_you_mean(column, _CORRECTABLE) or f"Give one of {', '.join(_CORRECTABLE)}."
         raise refuse("column", f"'{line['column']}' cannot be corrected.", hint)
+    if line["note"].isdigit():
+        problem = f"'{line['value']},{line['note']}' looks like one number, split at its comma."
+        raise refuse("value", problem, "Put it in quotes, or leave out the comma.")
     value: float | str = line["value"]
     kind = COLUMNS[column].kind if column in COLUMNS else "text"
     if value and kind == "date":
