@@ -16,6 +16,7 @@ from pensionlens.reporting.sections import (
     findings,
     funding,
     influence,
+    projection,
     rates,
     regressions,
     robustness,
@@ -25,7 +26,7 @@ from pensionlens.reporting.sections import (
 from pensionlens.runs.folder import Run
 
 _SECTIONS = (
-    *(findings, watchlist, year_ends, rates, deficits, funding, bases),
+    *(findings, watchlist, projection, year_ends, rates, deficits, funding, bases),
     *(regressions, influence, robustness, curves, durations, data_quality),
 )
 

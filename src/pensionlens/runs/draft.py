@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -59,6 +60,10 @@ class Draft(Run):
         earlier = [self.table("data_issues")] if self.has_table("data_issues") else []
         self.save_table("data_issues", combine_issues([*earlier, issues]))
 
+    def record_projection_date(self, day: date) -> None:
+        self.manifest.projected_to = day
+        write_manifest(self.manifest, self.path)
+
     def save_table(self, name: str, frame: pd.DataFrame) -> None:
         _write_parquet(frame, self.path / DETAILS / f"{name}.parquet")
         self.__dict__.pop(name, None)
@@ -111,6 +116,6 @@ def drafting(study: Study, request: RunRequest) -> Iterator[tuple[Path, Path]]:
                 "this file changed while the run was reading it.", "Run again.", file=changed[0].label
             )
         (folder / _REQUEST).unlink()
-        seal(manifest, folder)
+        seal(read_manifest(folder), folder)
     if not request.out:
         point_to(target)

@@ -3,7 +3,7 @@
 import json
 import platform
 from collections.abc import Iterable
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any, Literal
@@ -43,6 +43,7 @@ class Manifest(BaseModel):
     started: datetime
     caveat: str
     notices: list[str] = []  # What went wrong around the run without stopping it.
+    projected_to: date | None = None  # The month-end of `projection.csv`.
     seed: int
     study_file: str | None
     study_file_sha256: str | None

@@ -1,0 +1,1 @@
+"""The deficit at other dates and under scenarios."""

@@ -1,0 +1,204 @@
+"""The projection stage, on invented panels and on real ones."""
+
+import runpy
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from support import REPOSITORY
+
+from pensionlens import InputError
+from pensionlens.curves.benchmark import BenchmarkCurves
+from pensionlens.curves.curve import CurveHistory, CurveInfo
+from pensionlens.measures.ratios import restate_obligation
+from pensionlens.restatement.equities import EquityIndex, read_equity_index
+from pensionlens.restatement.projection import Projector
+from pensionlens.restatement.record import STANDARD_MARGIN
+from pensionlens.restatement.rolling import Scenario, revaluation
+from pensionlens.study.base import InputFile
+from pensionlens.study.projection import ProjectionSettings
+
+START, END = pd.Timestamp("2018-12-31"), pd.Timestamp("2019-12-31")
+ROW = {
+    **{"scheme_id": "A", "name": "A", "year_end": START, "currency": "USD", "discount_rate_pct": 4.5},
+    **{"obligation": 1000.0, "plan_assets": 800.0, "duration_years": 15.0, "duration_source": "reported"},
+    "benchmark_rate_pct": 4.0,
+    **dict.fromkeys(["expected_return_rate_pct", "service_cost", "benefits_paid"], np.nan),
+    **dict.fromkeys(["payments_year_1", "equity_share_pct"], np.nan),
+}
+
+
+def flat(**legs):
+    """Each leg maps month-ends to a flat rate."""
+
+    def history(rates):
+        points = [
+            (month, month, years, rate, "", "") for month, rate in rates.items() for years in (1.0, 40.0)
+        ]
+        columns = ["month_end", "date", "maturity_years", "rate_pct", "file", "note"]
+        return CurveHistory(
+            CurveInfo("Synthetic", "table", "annual", ""), pd.DataFrame(points, columns=columns)
+        )
+
+    return BenchmarkCurves("parity", {leg.replace("_", "."): history(rates) for leg, rates in legs.items()})
+
+
+STILL = flat(aa=dict.fromkeys(pd.date_range("2010-12-31", END, freq="ME"), 4.0))
+
+
+def projector(*rows, curves=STILL, index=None, **settings):
+    panel = pd.DataFrame([ROW | row for row in rows])
+    panel = panel.assign(month_end=panel["year_end"], year=panel["year_end"].dt.year)
+    return Projector(panel, panel["name"] == "doubted", curves, ProjectionSettings(**settings), index)
+
+
+def projected(row, to=END, scenario=(), **options):
+    return projector(row, **options).project(to, None, Scenario(*scenario)).schemes.iloc[0]
+
+
+@given(st.floats(-1, 12), st.floats(1, 40), st.floats(1, 3000), st.floats(0, 100))
+def test_with_no_time_passed_it_is_the_accounts(rate_pct, years, assets, share):
+    row = {"discount_rate_pct": rate_pct, "duration_years": years, "plan_assets": assets}
+    line = projected(row | {"equity_share_pct": share, "service_cost": 30.0}, to=START)
+    figures = ["discount_rate_pct", "obligation", "obligation_low", "obligation_high", "plan_assets"]
+    assert line[figures].tolist() == pytest.approx([rate_pct, 1000, 1000, 1000, assets], rel=1e-12)
+    assert line["deficit_benchmark"] + assets == pytest.approx(restate_obligation(1000, rate_pct, 4, years))
+
+
+def pensions(youngest, oldest):
+    """A closed scheme's yearly payments: pensions from 65 that rise by 2.5%, under Gompertz's law."""
+    times, ages = np.arange(90) + 0.5, np.arange(youngest, oldest)[:, None]
+    alive = np.exp(np.exp((ages - 88) / 10) * (1 - np.exp(times / 10)))
+    weights = np.exp(-(((ages - ages.mean()) / 15) ** 2))
+    return times, (weights * alive * (ages + times >= 65) * 1.025**times).sum(axis=0)
+
+
+@pytest.mark.parametrize("ages", [(30, 80), (40, 90), (60, 95)])
+@pytest.mark.parametrize(
+    ("shift_bp", "tolerance"), [(-200, 0.015), (-100, 0.004), (100, 0.004), (200, 0.015)]
+)
+def test_a_shift_agrees_with_revaluing_the_cash_flows(ages, shift_bp, tolerance):
+    times, payments = pensions(*ages)
+    values, truth = payments / 1.045**times, np.sum(payments / (1.045 + shift_bp / 1e4) ** times)
+    years = np.average(times, weights=values)
+    line = projected({"obligation": values.sum(), "duration_years": years}, START, (shift_bp, 0))
+    assert line["obligation"] == pytest.approx(truth, rel=tolerance)
+    without_convexity = restate_obligation(values.sum(), 4.5, 4.5 + shift_bp / 100, years)
+    assert abs(line["obligation"] - truth) < abs(without_convexity - truth) / 2
+
+
+def test_a_year_agrees_with_a_daily_ledger():
+    obligation, assets = 1000.0, 800.0
+    for _ in range(3650):
+        obligation, assets = (
+            obligation * 1.045 ** (1 / 3650) - 30 / 3650,
+            assets * 1.04 ** (1 / 3650) - 30 / 3650,
+        )
+    line = projected({"service_cost": 20.0, "benefits_paid": -50.0})
+    assert (line["obligation"], line["plan_assets"]) == pytest.approx((obligation, assets))
+    unfunded = projected({"plan_assets": 10.0, "service_cost": 200.0, "benefits_paid": 5000.0})
+    assert unfunded["plan_assets"] == pytest.approx(10.4)
+    assert unfunded["note"] == "Estimate. No benefits."
+
+
+def test_assets_follow_the_curve_and_the_index_by_their_share():
+    fallen, index = flat(aa={START: 4.0, END: 3.0}), EquityIndex("i", pd.Series({START: 100.0, END: 130.0}))
+    line = projected(
+        {"equity_share_pct": 25.0}, END, (0, -20), curves=fallen, index=index, bond_duration_years=7
+    )
+    assert line["plan_assets"] == pytest.approx(200 * 1.3 * 0.8 + 600 * 1.04 * revaluation(4, -1, 7))
+    assert (line["discount_rate_pct"], line["next_rate_pct"]) == pytest.approx((3.5, 3.5))
+    with pytest.raises(InputError, match="no level for 2019-06"):
+        projected({}, pd.Timestamp("2019-06-30"), index=index)
+
+
+def test_a_rate_that_is_the_expected_return_is_held():
+    row = {"discount_rate_pct": 7.5, "expected_return_rate_pct": 7.5}
+    still, shifted = projected(row, START), projected(row, START, (-100, 0))
+    assert (shifted["discount_rate_pct"], shifted["obligation"]) == (7.5, 1000)
+    assert shifted["deficit_benchmark"] > still["deficit_benchmark"]
+
+
+def test_a_change_of_curve_is_not_a_move():
+    line = projected({}, curves=flat(aa={START: 4.0, END: 4.1}, local_USD={END: 3.0}))
+    assert (line["benchmark_move_bp"], line["move_source"]) == (pytest.approx(10), "parity:table")
+    with pytest.raises(InputError, match="no one USD curve has both 2018-12"):
+        projected({}, curves=flat(aa={START: 4.0}, local_USD={END: 3.0}))
+
+
+def test_every_scheme_is_projected_or_has_a_reason_and_totals_leave_out_the_unfit():
+    rows = {
+        "fit": {},
+        "doubted": {"name": "doubted"},
+        "stale": {"year_end": pd.Timestamp("2012-12-31")},
+        "euro": {"currency": "EUR"},
+        "later": {"year_end": pd.Timestamp("2020-12-31")},
+        "spent": {"year_end": pd.Timestamp("2012-12-31"), "benefits_paid": 900.0},
+        "undated": {"duration_years": np.nan},
+    }
+    stage = projector(*(row | {"scheme_id": name} for name, row in rows.items()))
+    result = stage.project(END)
+    assert result.schemes.set_index("scheme_id")["in_totals"].to_dict() == {
+        "doubted": 0,
+        "fit": 1,
+        "stale": 0,
+    }
+    assert result.left_out["scheme_id"].tolist() == ["euro", "later", "spent", "undated"]
+    months = stage.by_month(result)
+    assert months["month_end"].tolist() == list(pd.date_range(START, END, freq="ME"))
+    assert months["obligation"].iloc[[0, -1]].tolist() == pytest.approx([1000, 1045])
+    assert stage.latest_month(pd.Timestamp("2019-07-20").date()) == pd.Timestamp("2019-06-30")
+
+
+def test_the_interval_comes_from_earlier_misses_alone():
+    rng = np.random.default_rng(0)
+    walks = 1000 * np.cumprod(1.045 * rng.lognormal(0, 0.05, (200, 5)), axis=1)
+    rows = [
+        {"scheme_id": str(scheme), "year_end": pd.Timestamp(2015 + at, 12, 31), "obligation": obligation}
+        for (scheme, at), obligation in np.ndenumerate(walks)
+    ]
+    whole = projector(*rows).project(END, 2018).schemes
+    assert np.log(whole["obligation_high"] / whole["obligation"]).mean() == pytest.approx(
+        1.645 * 0.05, rel=0.1
+    )
+    known = projector(*(row for row in rows if row["year_end"] <= START)).project(END).schemes
+    pd.testing.assert_frame_equal(whole.drop(columns="note"), known.drop(columns="note"))
+    early = projector(*rows).project(pd.Timestamp("2017-12-31"), 2016).schemes.iloc[0]
+    assert early["interval_pairs"] == 0
+    assert early["obligation_high"] == pytest.approx(early["obligation"] * np.exp(STANDARD_MARGIN))
+
+
+def test_us_december_accounts_are_foreseen_twice_as_well_as_by_last_years(real_run):
+    run, script = real_run("us-sponsors"), runpy.run_path(str(REPOSITORY / "benchmarks/projection.py"))
+    decembers = run.scheme_years[run.scheme_years["month_end"].dt.month == 12]
+    scores = script["scores"](script["backtest"](decembers, run.curves))
+    assert scores["error %"] <= scores["unchanged %"] / 2
+    assert 80 <= scores["covered %"] <= 97
+
+
+def index_from(tmp_path, text):
+    (tmp_path / "index.csv").write_text(text)
+    return read_equity_index(InputFile(tmp_path / "index.csv", "index.csv"))
+
+
+@pytest.mark.parametrize("header", ["Date,Close", "date,FTSE All-Share"])
+def test_an_index_gives_each_months_last_level(tmp_path, header):
+    text = f"{header}\n2019-01-31,\n2019-01-30,110\n2018-12-31,100\n2018-12-03,90\n"
+    assert index_from(tmp_path, text).levels.to_dict() == {START: 100, pd.Timestamp("2019-01-31"): 110}
+
+
+@pytest.mark.parametrize(
+    ("lines", "message"),
+    [
+        ("2018-12-31,1.2\n2019-01-31,-0.4", "row 3.*not an index level"),
+        ("2018-12-31,100\n2018-12-31,101", "row 3.*two different levels"),
+        ("2018-12-31,100\n2019-01-31,1000", "row 3.*too far from the month before"),
+        ("2018-12-31,100\nsoon,101", "row 3.*not a date"),
+        ("2018-12-31,\n2019-01-31,", "no levels"),
+    ],
+)
+def test_an_unusable_index_is_refused_by_row(tmp_path, lines, message):
+    with pytest.raises(InputError, match=message):
+        index_from(tmp_path, f"date,level\n{lines}\n")
