@@ -81,7 +81,9 @@ class _Examined:
         self._rows = rows = without_singletons(data.rows, "scheme_id") if spec.firm_effects else data.rows
         # Without year effects, all rows are of one period.
         self._fixed = projection(
-            rows if spec.controls else rows.assign(year=0), data.terms[1:], spec.firm_effects
+            rows if spec.controls else rows[["scheme_id", *data.terms]].assign(year=0),
+            data.terms[1:],
+            spec.firm_effects,
         )
         x, self._y = (self._fixed.remove(rows[column].to_numpy()) for column in (self._term, OUTCOME))
         self._shares = x**2 / (x @ x)
