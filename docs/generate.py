@@ -71,7 +71,9 @@ def setting_sections(model, key):
     if rows:
         yield f"## {f'`[{key}]`' if key else 'Top level'}\n\n{table(['Key', 'Default', 'Meaning'], rows)}"
     for inner, inner_key in nested:
-        if inner_key == "curves.government":
+        if inner_key in ("curves.local", "curves.anchors"):
+            yield from setting_sections(inner, f"{inner_key}.<CURRENCY>")
+        elif inner_key == "curves.government":
             yield "## `[curves.government.<CURRENCY>]`\n\nOne for each currency, with the keys of `[curves.aa]`."
         else:
             yield from setting_sections(inner, inner_key)

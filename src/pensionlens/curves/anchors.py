@@ -103,7 +103,7 @@ def anchor_shifts(
         limits,
         files,
         settings.synthetic,
-        _error(gaps),
+        error=_error(gaps),
     )
     return CurveHistory(info, pd.DataFrame(points, columns=POINT_COLUMNS))
 

@@ -110,9 +110,7 @@ def _points(months: pd.DatetimeIndex, rates_pct: Floats, sources: list[str]) -> 
 def builtin_table(name: str, currency: str) -> pd.DataFrame:
     """Month-ends down, and maturities across."""
     with (files("pensionlens.curves") / "builtin" / name).open("rb") as stream:
-        table = pd.read_csv(
-            stream, comment="#", index_col="date", parse_dates=True, float_precision="round_trip"
-        )
+        table = pd.read_csv(stream, comment="#", index_col="date", parse_dates=True)
     return table[table["currency"] == currency].drop(columns="currency")
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import PurePosixPath
 
@@ -13,7 +14,7 @@ from pensionlens.errors import InputError
 from pensionlens.study.base import InputFile
 from pensionlens.tabular.archive import is_archive, unpacked
 from pensionlens.tabular.grid import read_grid
-from pensionlens.tabular.sheet import column_letters, header_key
+from pensionlens.tabular.sheet import column_letters
 
 MATURITIES_YEARS = np.arange(1.0, 31.0)
 _NAME = re.compile(r"EIOPA_RFR_(\d{8})_(PD_Cod|Term_Structures)?", re.IGNORECASE)
@@ -70,12 +71,14 @@ def _workbooks(files: Iterable[InputFile]) -> Iterator[tuple[InputFile, pd.Times
 
 
 def _average_spreads(file: InputFile, currency: str) -> Floats:
-    grid = read_grid(file, "LTAS_Corps").T
-    grid.index, rows = grid.index.map(column_letters), []
-    for sector in ("finan", "nonfinan"):
-        label = re.compile(rf"{currency.lower()}{sector}(cials?)?1")
-        cells = _line_at_maturities(file, grid, label, f"the AA row {currency}_{sector.title()}_1")
-        rows.append(_numbers(file, cells, _AVERAGE_SPREAD_PCT, across=True))
+    cells = read_grid(file, "LTAS_Corps").to_numpy(object)
+    rows = []
+    for sector in ("Finan", "Nonfinan"):
+        label = rf"{currency}{sector}(cials?)?1"
+        columns, row = _line(file, cells.T, label, f"the AA row {currency}_{sector}_1")
+        rows.append(
+            [_percent(file, cells, row, column, 1, _AVERAGE_SPREAD_PCT, "spread") for column in columns]
+        )
     if np.allclose(rows, np.round(rows, _FEWEST_DECIMALS - 1), rtol=0, atol=1e-12):
         problem = "its spreads have been rounded, and a month's spread is recovered from their last digits."
         raise InputError(problem, _REMEDY, file=file.label)
@@ -83,42 +86,43 @@ def _average_spreads(file: InputFile, currency: str) -> Floats:
 
 
 def _risk_free(file: InputFile, currency: str) -> Floats:
-    heading = _HEADINGS[currency]
-    grid = read_grid(file, "RFR_spot_no_VA")
-    grid.columns = grid.columns.map(column_letters)
-    cells = _line_at_maturities(file, grid, re.compile(_letters(heading)), f"the column '{heading}'")
-    return _numbers(file, cells, _RISK_FREE_PCT, across=False)
+    cells, heading = read_grid(file, "RFR_spot_no_VA").to_numpy(object), _HEADINGS[currency]
+    rows, column = _line(file, cells, heading.replace(" ", ""), f"the column '{heading}'")
+    return np.array([_percent(file, cells, row, column, 100, _RISK_FREE_PCT, "rate") for row in rows])
 
 
-def _letters(text: str) -> str:
-    return re.sub(r"[\W_]", "", header_key(text))
-
-
-def _line_at_maturities(file: InputFile, grid: pd.DataFrame, label: re.Pattern[str], what: str) -> pd.Series:
-    """The cells for 1 to 30 years, in the column of `grid` that `label` heads."""
-    cells, wanted = grid.to_numpy(dtype=object), [f"{years:g}" for years in MATURITIES_YEARS]
+def _line(file: InputFile, cells: np.ndarray, label: str, what: str) -> tuple[range, int]:
+    """The rows of the maturities 1 to 30, and the column that `label` heads, whatever its case and punctuation."""
+    wanted = [f"{years:g}" for years in MATURITIES_YEARS]
     for row, column in np.argwhere(cells == "1"):
         if list(cells[row : row + len(wanted), column]) == wanted:
-            headed = [
+            headed = {
                 at
-                for at, top in enumerate(cells[:row].T)
-                if any(label.fullmatch(_letters(c)) for c in top if c)
-            ]
+                for (_, at), cell in np.ndenumerate(cells[:row])
+                if cell and re.fullmatch(label, re.sub(r"[\W_]", "", cell), re.IGNORECASE)
+            }
             if len(headed) != 1:
                 raise InputError(
                     f"{what} {'stands twice' if headed else 'is missing'}.", _REMEDY, file=file.label
                 )
-            return grid.iloc[row : row + len(wanted), headed[0]]
+            return range(row, row + len(wanted)), headed.pop()
     raise InputError("it does not list the maturities 1 to 30.", _REMEDY, file=file.label)
 
 
-def _numbers(file: InputFile, cells: pd.Series, bounds_pct: tuple[float, float], across: bool) -> Floats:
-    """In percent. Spreads run `across` their sheet and are in percent; rates run down theirs, as decimals."""
-    values = pd.to_numeric(cells.str.removesuffix("%"), errors="coerce").to_numpy(np.float64)
-    values = np.where(cells.str.endswith("%") == across, 100 * values, values).round(14)
-    if (faulty := ~((values >= bounds_pct[0]) & (values <= bounds_pct[1]))).any():
-        place = cells.index[faulty.argmax()]
-        row, column = (cells.name, place) if across else (place, cells.name)
-        problem = f"'{cells[place]}' is not a possible {'spread' if across else 'rate'}."
-        raise InputError(problem, _REMEDY, file=file.label, row=int(row), column=column)
-    return values
+def _percent(
+    file: InputFile,
+    cells: np.ndarray,
+    row: int,
+    column: int,
+    scale: int,
+    bounds_pct: tuple[float, float],
+    what: str,
+) -> float:
+    """`scale` takes the stored number to percent. A cell that shows as a percentage comes 100 times as large."""
+    text = cells[row, column]
+    with suppress(ValueError):
+        value = round(scale * float(text.removesuffix("%")) / (100 if text.endswith("%") else 1), 14)
+        if bounds_pct[0] <= value <= bounds_pct[1]:
+            return value
+    problem = f"'{text}' is not a possible {what}."
+    raise InputError(problem, _REMEDY, file=file.label, row=row + 1, column=column_letters(column))
