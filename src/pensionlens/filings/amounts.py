@@ -1,0 +1,141 @@
+"""The chosen schemes' amounts as cited figures."""
+
+import re
+from dataclasses import replace
+
+from pensionlens.filings.balances import Balance
+from pensionlens.filings.choice import Choice, choose, scale
+from pensionlens.filings.exposure import read_duration, read_sensitivity
+from pensionlens.filings.movements import flows
+from pensionlens.filings.notes import Note
+from pensionlens.filings.records import Figure
+from pensionlens.filings.scopes import Scope
+from pensionlens.filings.text import Text
+from pensionlens.filings.wording import CURRENCIES, says
+
+_SIGN = re.compile("[£$€]")
+_AMOUNT = re.compile(r"(?<![\d.,])(\d{1,3}(?:,\d{3}){1,4}(?:\.\d)?|\d{1,4}\.\d)(?![\d%]| ?(?:%|per|year))")
+
+
+def read_amounts(text: Text, notes: list[Note], lag: int) -> list[Figure]:
+    """A year's obligation and assets, with the costs and the exposure to the rate that go with them."""
+    note, choice = _chosen(text, notes, lag)
+    duration = read_duration(text, notes[0]) if notes and lag == 0 and (choice or notes[0].rates) else None
+    figures = [duration] if duration else []
+    if note is None or choice is None:
+        return figures
+    parts = choice.parts
+    doubt = choice.doubt or (
+        "" if all(part.unit for part in parts) else "No heading gives the table's units."
+    )
+    checks = tuple(dict.fromkeys((*(check for part in parts for check in part.checks), *choice.checks)))
+    owed = float(round(sum(part.obligation * scale(part) for part in parts)))
+    held = float(round(sum(part.assets * scale(part) for part in parts)))
+    owed_spans = [span for part in parts for span in part.obligation_spans]
+    amounts = [
+        text.cite("obligation", owed, *owed_spans, checks=checks),
+        text.cite("plan_assets", held, *(span for part in parts for span in part.asset_spans), checks=checks),
+        *_flows(text, note, parts),
+    ]
+    if lag == 0:
+        split = Scope.ABROAD in note.places and parts[0].scope is Scope.HOME
+        years = float(duration.value) if duration else None
+        amounts += read_sensitivity(text, note, owed, scale(parts[0]), years, split)
+    figures += [replace(figure, doubt=doubt) for figure in amounts]
+    if currency := _reporting_currency(text, note, parts[0]):
+        figures.append(currency)
+    return figures
+
+
+def _chosen(text: Text, notes: list[Note], lag: int) -> tuple[Note | None, Choice | None]:
+    choices = [
+        (note, choice)
+        for note in notes
+        if (
+            choice := choose(
+                [one for one in note.balances if one.lag == lag], note.printed, Scope.ABROAD in note.places
+            )
+        )
+    ]
+    if not choices:
+        return None, None
+    note, choice = choices[0]
+    if Scope.ABROAD not in note.places or any(
+        part.by_column or (part.scope is Scope.HOME and part.firm_scope) for part in choice.parts
+    ):
+        return note, choice
+    # The note has only the group's total, but a financial review can give the country's share.
+    whole = sum(part.obligation * scale(part) for part in choice.parts)
+    for other, split in choices[1:]:
+        share = sum(part.obligation * scale(part) for part in split.parts) / whole
+        if (
+            other.passage.start < note.passage.start
+            and 0.5 < share < 0.999
+            and all(part.scope is Scope.HOME and part.firm_scope for part in split.parts)
+        ):
+            return other, split
+    if len(choice.parts) == 1 and _share_is_printed(text, note, choice.parts[0]):
+        return note, replace(
+            choice, doubt="The table has the group's total, and the country's share is given apart from it."
+        )
+    return note, choice
+
+
+def _share_is_printed(text: Text, note: Note, whole: Balance) -> bool:
+    """Whether a line about the country's obligation has an amount a little under the group's."""
+    for line in note.passage:
+        key = text.packed_lines[line][:400]
+        if (
+            not says("obligation_basis", key)
+            or says("funding_basis", text.passage(line - 3, line + 1).replace(" ", "").lower())
+            or "valuation" in key
+        ):
+            continue
+        words = text.passage(line, line)
+        if Scope.HOME not in note.headings.places_in(words):
+            continue
+        amounts = [
+            float(digits.replace(",", ""))
+            for digits in _AMOUNT.findall(re.sub(r"\(20\d\d[^()]{0,30}\)", "", words))
+        ]
+        shares = [
+            amount * factor / whole.obligation for amount in amounts for factor in (1, 1 / scale(whole))
+        ]
+        if any(
+            0.6 < share < 0.998 and abs(share * whole.obligation - whole.assets) > whole.step
+            for share in shares
+        ) and not any(abs(share - 1) < 0.002 for share in shares):
+            return True
+    return False
+
+
+def _flows(text: Text, note: Note, parts: tuple[Balance, ...]) -> list[Figure]:
+    found = [flows(note.headings.rows, note.movements, part.obligation) for part in parts]
+    return [
+        text.cite(
+            column,
+            float(round(sum(each[column][0] * scale(part) for each, part in zip(found, parts, strict=True)))),
+            *(each[column][1].span for each in found),
+            checks=("in the movement of this obligation",),
+        )
+        for column in found[0]
+        if all(column in each for each in found)
+    ]
+
+
+def _reporting_currency(text: Text, note: Note, part: Balance) -> Figure | None:
+    if part.unit is None:
+        return None
+    line = part.unit.line if part.unit.currency else None
+    currency = part.unit.currency
+    if line is None:
+        # "(in millions)" names no currency, but the figures have its sign.
+        signed = (
+            line
+            for line in range(note.headings.rows[part.index].line, note.passage.start, -1)
+            if _SIGN.search(text.lines[line])
+        )
+        if (line := next(signed, None)) is None:
+            return None
+        currency = CURRENCIES[_SIGN.findall(text.lines[line])[0]]
+    return text.cite("reporting_currency", currency, (line, line), checks=("heads the table",))

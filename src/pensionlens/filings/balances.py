@@ -1,0 +1,392 @@
+"""Every pair of an obligation and plan assets in a passage that the note's own arithmetic bears out."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import combinations
+
+from pensionlens.filings.cells import NIL, Cell, with_spaced_thousands
+from pensionlens.filings.headings import Headings, Unit
+from pensionlens.filings.movements import Movement
+from pensionlens.filings.scopes import PLACES, Scope
+from pensionlens.filings.tables import Row
+from pensionlens.filings.wording import says, squash
+
+Span = tuple[int, int]
+Cells = tuple[Cell, ...]
+_REACH = 7
+_NET_HEADING = re.compile("net.{0,24}?(?:liabilit(?:y|ies)|obligations?|assets?){1,2}")
+NET_STATED = "assets less obligation equals the stated surplus or deficit"
+ROLLS_FORWARD = "opening balance and movements sum to it"
+
+
+@dataclass(frozen=True)
+class Balance:
+    """One column's obligation and assets, as printed. `step` is the last printed digit's worth."""
+
+    obligation: float
+    assets: float
+    step: float
+    unit: Unit | None
+    lag: int
+    scope: Scope
+    firm_scope: bool
+    index: int
+    obligation_spans: tuple[Span, ...]
+    asset_spans: tuple[Span, ...]
+    checks: tuple[str, ...]
+    dated: bool = True
+    funded_only: float | None = None
+    by_column: bool = False
+    label: str = ""
+
+
+def is_obligation(key: str) -> bool:
+    key = key[-90:]
+    return (
+        says("obligation", key)
+        and not says("not_a_balance", key)
+        and not says("opening", key)
+        and not is_assets(key)
+    )
+
+
+def is_assets(key: str) -> bool:
+    key = key[-90:]
+    return (
+        says("assets", key)
+        and not says("not_a_balance", key)
+        and not says("opening", key)
+        and "liabilit" not in key
+    )
+
+
+def close(left: float, right: float, step: float) -> bool:
+    """Equal but for rounding in the last printed digit."""
+    return abs(left - right) <= step * 1.01
+
+
+def step_of(cells: Sequence[Cell]) -> float:
+    return 10.0 ** -max((cell.decimals for cell in cells), default=0)
+
+
+def total_columns(*rows: Sequence[float], step: float) -> list[int]:
+    """The columns that are the sum of those before them, in every row."""
+    totals: list[int] = []
+    for place in range(2, len(rows[0])):
+        last = totals[-1] if totals else -1
+        for start in range(max(last, 0), place - 1):
+            if rows[0][place] and all(close(sum(row[start:place]), row[place], step) for row in rows):
+                totals.append(place)
+                break
+    return totals
+
+
+def stated_balances(headings: Headings) -> Iterator[Balance]:
+    """From tables with a row of assets, a row of obligations and a row for their difference."""
+    rows = headings.rows
+    for index in range(len(rows)):
+        if not _is_obligation_row(rows, index):
+            continue
+        for reading in (tuple, with_spaced_thousands):
+            if found := _reconciled(rows, index, reading):
+                owed, held, assets_index, matched = found
+                owed_rows, funded = [index], None
+                if extra := _unfunded_beside(rows, index, assets_index, len(owed), reading):
+                    funded = owed
+                    owed = _summed(owed, reading(rows[extra].amounts))
+                    owed_rows.append(extra)
+                spans = tuple(rows[row].span for row in owed_rows)
+                yield from _balances(
+                    headings,
+                    index,
+                    owed,
+                    held,
+                    spans,
+                    rows[assets_index].span,
+                    matched,
+                    (NET_STATED,),
+                    funded,
+                )
+                break
+
+
+def _is_obligation_row(rows: list[Row], index: int) -> bool:
+    row = rows[index]
+    if is_obligation(row.key):
+        return not says("unfunded", row.key) or says("funded", row.key) or not _funded_near(rows, index)
+    # "Present value of obligations" can be a title over "Funded" and "Unfunded".
+    if says("funded", row.key) and len(row.key) < 40 and not says("not_a_balance", row.key):
+        return any(
+            is_obligation(squash(words.text))
+            for near in rows[max(index - 1, 0) : index + 1]
+            for words in near.above[-1:]
+        )
+    return False
+
+
+def _funded_near(rows: list[Row], index: int) -> bool:
+    return any(says("funded", row.key) for row in rows[max(index - 4, 0) : index + 3])
+
+
+def _nearby(rows: list[Row], index: int, before: int, after: int) -> list[int]:
+    """Other rows by their distance from this one."""
+    near = [
+        other for other in range(max(index - before, 0), min(index + after + 1, len(rows))) if other != index
+    ]
+    return sorted(
+        (other for other in near if abs(rows[other].line - rows[index].line) < 40),
+        key=lambda other: abs(other - index),
+    )
+
+
+def _summed(first: Cells, second: Cells) -> Cells:
+    return tuple(
+        Cell(a.size + b.size, max(a.decimals, b.decimals)) for a, b in zip(first, second, strict=True)
+    )
+
+
+def _unfunded_beside(rows: list[Row], index: int, assets_index: int, width: int, reading) -> int | None:
+    """The row of unfunded pensions that goes with a row of funded ones."""
+    if (
+        says("unfunded", rows[index].key)
+        or (rows[index].key.startswith("total")
+        and not says("funded", rows[index].key))
+    ):
+        return None
+    for other in _nearby(rows, index, 1, max(assets_index - index, 0) + 3):
+        row = rows[other]
+        if other < index and not says("funded", rows[index].key):
+            continue
+        health = any(word in row.key for word in ("medical", "health", "deficit", "status"))
+        if says("unfunded", row.key) and not says("funded", row.key) and not health and not row.after_prose:
+            if len(reading(row.amounts)) == width:
+                return other
+    return None
+
+
+def _reconciled(rows: list[Row], index: int, reading) -> tuple[Cells, Cells, int, list[bool]] | None:
+    """The row's obligations, the assets that go with them, their row, and which columns reconcile."""
+    owed = reading(rows[index].amounts)
+    if len({cell.value < 0 for cell in owed if cell.value and cell.size > 200}) > 1 and len(owed) == 2:
+        return None
+    best = None
+    for other in _nearby(rows, index, _REACH, 2 * _REACH):
+        key = rows[other].key
+        named = is_assets(key)
+        unnamed = key in ("", "total") and -4 < other - index < 2 and not says("net_balance", rows[index].key)
+        if not (named or unnamed) or not (
+            says("pension_row", key + rows[index].key) or _has_pension_net(rows, index)
+        ):
+            continue
+        last = max(index, other)
+        nets = [
+            reading(rows[net].amounts)
+            for net in _nearby(rows, last, 0, 5)
+            if not says("not_a_net", rows[net].key)
+        ]
+        between = [
+            reading(rows[row].amounts)
+            for row in range(min(index, other) - 1, last + 5)
+            if 0 <= row < len(rows) and row not in (index, other)
+        ]
+        for held in _aligned(reading(rows[other].amounts), owed):
+            matched = [
+                _net_is_stated(place, owed, held, nets, between if named or other < index else [])
+                for place in range(len(owed))
+            ]
+            score = sum(ok and not held[place].nil for place, ok in enumerate(matched))
+            if score and 2 * sum(matched) >= min(len(owed), 4) and (best is None or score > best[0]):
+                best = (score, held, other, matched)
+    return None if best is None else (owed, *best[1:])
+
+
+def _has_pension_net(rows: list[Row], index: int) -> bool:
+    return any(
+        word in row.key
+        for row in rows[index : index + 3]
+        for word in ("deficit", "surplus", "pension", "scheme")
+    )
+
+
+def _aligned(cells: Cells, owed: Cells) -> Iterator[Cells]:
+    """Ways to set a row under another: it may have columns of percentages, or lack empty cells."""
+    spare = len(cells) - len(owed)
+    if spare <= 0:
+        yield cells + (NIL,) * -spare
+    elif spare == len(owed) > 1:
+        yield from (cells[::2], cells[1::2], cells[: len(owed)], cells[spare:])
+    elif spare == 2 * len(owed):
+        yield from (cells[2::3], cells[1::3], cells[::3])
+    else:
+        yield from (cells[: len(owed)], cells[spare:])
+
+
+def _net_is_stated(place: int, owed: Cells, held: Cells, nets: list[Cells], between: list[Cells]) -> bool:
+    """Whether a row below gives the difference, alone or with one or two adjustments such as an asset ceiling."""
+    if not owed[place].size:
+        return False
+    step = step_of((owed[place], held[place]))
+    gap = held[place].size - owed[place].size
+    if any(
+        len(net) > place and close(net[place].size, abs(gap), step) and (net[place].size or not gap)
+        for net in nets
+    ):
+        return held[place].size > 0 or len(held) > 1
+    if not held[place].size or owed[place].size < 100 * step:
+        return False
+    others = [row[place].value for row in between if len(row) == len(owed) and row[place].value]
+    for count in (1, 2):
+        for chosen in combinations(range(len(others)), count):
+            adjustment = sum(others[row] for row in chosen)
+            for result in (abs(gap + adjustment), abs(gap - adjustment)):
+                if result < step / 2 or any(
+                    close(abs(net), result, 0.01 * step) for net in others[chosen[-1] + 1 :]
+                ):
+                    return True
+    return False
+
+
+def _balances(
+    headings: Headings,
+    index: int,
+    owed: Cells,
+    held: Cells,
+    owed_spans: tuple[Span, ...],
+    held_span: Span,
+    matched: list[bool],
+    checks: tuple[str, ...],
+    funded: Cells | None = None,
+    year_before: int | None = None,
+) -> Iterator[Balance]:
+    step = step_of(owed + held)
+    # A page number can follow a row.
+    width = len(owed) - (
+        not matched[-1] and not owed[-1].nil and len(owed) == len(headings.years_named(index)) + 1 > 2
+    )
+    totals = total_columns([cell.size for cell in owed], [cell.size for cell in held], step=step)
+    columns = headings.columns(
+        index, width, totals, year_before if year_before and year_before < width else None
+    )
+    if columns is None:
+        return
+    places, firm = headings.context(index)
+    net = " ".join(row.label for row in headings.rows[index + 1 : index + 3] if says("net_movement", row.key))
+    if not firm and headings.places_in(net) == {Scope.HOME}:
+        places, firm = {Scope.HOME}, True
+    unit = headings.unit(index)
+    by_column = any(column.scope in (*PLACES, Scope.UNCLEAR) for column in columns)
+    for place, column in enumerate(columns):
+        if not owed[place].size or not (matched[place] or (totals and not held[place].size)):
+            continue
+        scope, firm_scope = column.scope, True
+        if scope in (Scope.UNSTATED, Scope.SCHEME, Scope.TOTAL) and not by_column:
+            places = places - {Scope.HEALTH} if held[place].size else places
+            if len(places) == 1:
+                scope, firm_scope = next(iter(places)), firm
+        funded_only = funded[place].size if funded else None
+        yield Balance(
+            owed[place].size,
+            held[place].size,
+            step,
+            unit,
+            column.lag,
+            scope,
+            firm_scope,
+            index,
+            owed_spans,
+            (held_span,),
+            checks,
+            column.dated,
+            funded_only,
+            by_column,
+            re.sub(r"\d", "", headings.rows[index].key),
+        )
+
+
+def rolled_balances(headings: Headings, movements: list[Movement], printed: set[float]) -> Iterator[Balance]:
+    """From the closing rows of two tables of movements, if their difference is printed in the note."""
+    rows = headings.rows
+    for owed in (movement for movement in movements if movement.kind == "obligation"):
+        cells = rows[owed.closing].amounts
+        step = step_of(cells)
+        partners = [
+            other
+            for other in movements
+            if other.kind == "assets" and len(rows[other.closing].amounts) <= len(cells)
+        ]
+        for held in sorted(partners, key=lambda other: abs(other.closing - owed.closing))[:4]:
+            held_cells = next(_aligned(rows[held.closing].amounts, cells))
+            matched = [
+                bool(a.size and b.size)
+                and any(
+                    round(abs(a.size - b.size) + slack, 4) in printed
+                    for slack in (0, step, -step)[: 3 if abs(a.size - b.size) > 500 * step else 1]
+                )
+                for a, b in zip(cells, held_cells, strict=True)
+            ]
+            if 2 * sum(matched) >= sum(bool(cell.size) for cell in held_cells) and matched[0]:
+                spans = (rows[owed.closing].span,)
+                opened = rows[owed.opening].amounts[0].size
+                before = next(
+                    (place for place, cell in enumerate(cells) if place and cell.size == opened), None
+                )
+                yield from _balances(
+                    headings,
+                    owed.closing,
+                    cells,
+                    held_cells,
+                    spans,
+                    rows[held.closing].span,
+                    matched,
+                    (NET_STATED, ROLLS_FORWARD),
+                    None,
+                    before,
+                )
+                break
+
+
+def side_by_side_balances(headings: Headings) -> Iterator[Balance]:
+    """From tables whose columns are assets, obligation and their difference."""
+    rows = headings.rows
+    for index, row in enumerate(rows):
+        cells = row.amounts
+        if len(cells) not in (3, 6) or says("opening", row.key) or not _is_closing(headings, index):
+            continue
+        heading = squash(headings.introduction(index, 0))
+        heading = _NET_HEADING.sub("", heading)
+        owed_at = max(heading.rfind(word) for word in ("obligation", "liabilit", "dbo"))
+        held_at = heading.rfind("assets")
+        if owed_at < 0 or held_at < 0:
+            continue
+        years = headings.years_named(index)
+        paired = len(cells) == 6 and len(years) == 6 and years[0] != years[1]
+        triples = (
+            [cells[::2], cells[1::2]]
+            if paired
+            else [cells[start : start + 3] for start in range(0, len(cells), 3)]
+        )
+        step = step_of(cells)
+        if not all(
+            a.size
+            and b.size
+            and close(abs(a.size - b.size), net.size, step)
+            and a.size > net.size < b.size * 2
+            for a, b, net in triples
+        ):
+            continue
+        owed_first = owed_at < held_at
+        owed = tuple(triple[0 if owed_first else 1] for triple in triples)
+        held = tuple(triple[1 if owed_first else 0] for triple in triples)
+        yield from _balances(
+            headings, index, owed, held, (row.span,), row.span, [True] * len(owed), (NET_STATED,)
+        )
+
+
+def _is_closing(headings: Headings, index: int) -> bool:
+    key = headings.rows[index].key
+    if len(key) < 25 and headings.places_in(headings.rows[index].label):
+        return True
+    return says("closing", key) and not says(
+        "not_a_balance", key.replace("deficit", "").replace("surplus", "").removeprefix("net")
+    )

@@ -1,0 +1,169 @@
+"""One line of text as the rows of a table: each a label and the figures after it."""
+
+import re
+from dataclasses import dataclass, replace
+
+from pensionlens.filings.wording import MONTH
+
+
+@dataclass(frozen=True, slots=True)
+class Cell:
+    """A printed figure. A dash or "n/a" is `nil`; a range or a pair such as 2.4/3.4 has a `second` value."""
+
+    value: float
+    decimals: int = 0
+    percent: bool = False
+    nil: bool = False
+    second: float | None = None
+    pair: bool = False
+
+    @property
+    def size(self) -> float:
+        return abs(self.value)
+
+
+NIL = Cell(0.0, nil=True)
+
+_DIGITS = r"\d{1,3}(?:,\d{3}){1,4}(?:\.\d{1,4})?|\d{1,13}(?:\.\d{1,4})?"
+_NUMBER = re.compile(rf"[£$€]?([(\-–+]?)[£$€]?({_DIGITS})(?:m|k|bn)?(%?)(\)?)(%?)", re.ASCII)
+_TWO_NUMBERS = re.compile(r"(\d{1,2}(?:\.\d{1,3})?)%?([-–/~])(\d{1,2}(?:\.\d{1,3})?)(%?)", re.ASCII)
+_NIL = re.compile(r"[-–—]%?|n/?a%?|n\.a\.?|£?nil%?|none", re.IGNORECASE)
+_YEAR = re.compile(r"\(?(?:19[89]|20[0-4])\d\)?")
+_MONTH = re.compile(rf"(?:{MONTH})[,.]?(?:\d{{4}})?$", re.IGNORECASE)
+_FILLER = re.compile(
+    r"[$£€%|*†‡#^]{1,4}|\(?p\.?a\.?\)?|\([a-z]\)|\.{2,200}|_{2,200}|[-–—=]{7,200}", re.IGNORECASE
+)
+_BEFORE_A_REFERENCE = {
+    "note",
+    "notes",
+    "(note",
+    "ias",
+    "frs",
+    "ifric",
+    "ifrs",
+    "page",
+    "age",
+    "aged",
+    "level",
+}
+_REPAIRS = [
+    (re.compile(pattern), replacement)
+    for pattern, replacement in [
+        (r"[−‑‐‒]", "-"),
+        (r"\( ?[£$€]? ?\d[\d ,.]{0,18}%? ?\)", lambda match: match[0].replace(" ", "")),
+        (r"(?<=\d) (?=\.\d|,\d\d\d|,\d ?\d ?\d|[.,] \d)", ""),
+        (r"(?<=\d\.) (?=\d)|(?<=\d,) (?=\d\d\d(?!\d))", ""),
+        (r"(?<=,\d) (\d) ?(\d)(?!\d)", r"\1\2"),
+        (r"(?<=,\d\d) (?=\d(?![\d.,]))", ""),
+        (r"(?<=[\d)]) ?(?:%|per ?cent\b)\.?(?: ?p\.? ?a\b\.?| per (?:annum|year)| a year)?", "%"),
+        (r"(?<=[\d%]) to (?=\d{1,2}\.\d)", "~"),
+        (r"(?<=[\d%]) ?/ ?(?=\d{1,2}\.\d)", "/"),
+        (r"(?<=[\d%)])[*†‡]{1,3}", ""),
+        (r"(?<=[%)])(?=\(?\d)|(?<=\d)(?=\(\d)|(?<=[a-z]{3})(?=\(?\d{1,3}[.,]\d)", " "),
+        (r"(?<![^ ])[-–—]{2,6}(?![^ ])", lambda match: " ".join(match[0])),
+    ]
+]
+_LETTER_SPACED = re.compile(
+    r"[a-z] [a-z] [a-z] .{0,60}2 ?0 ?\d ?\d|^2 ?0 \d ?\d|^2 0\d ?\d$|20\d \d(?![\d.,])"
+)
+_AMOUNT = re.compile(r"\d[.,]\d|\(\d")
+_HAS_FIGURE = re.compile(r"[\d–—-]|n/a|nil", re.IGNORECASE)
+
+
+def split_rows(line: str) -> list[tuple[str, tuple[Cell, ...]]]:
+    """The line's labels, each with the figures that follow it. Words after the last figures have none.
+
+    A line can hold several rows, where a PDF's lines or columns have run together.
+    """
+    line = " ".join(line.split())
+    if not _HAS_FIGURE.search(line):
+        return [(line, ())] if line else []
+    if _LETTER_SPACED.search(line) and not _AMOUNT.search(line):
+        return [(line, ())]
+    for pattern, replacement in _REPAIRS:
+        line = pattern.sub(replacement, line)
+    tokens = line.split()
+    rows: list[tuple[str, tuple[Cell, ...]]] = []
+    words: list[str] = []
+    cells: list[Cell] = []
+    printed: list[str] = []
+    for place, token in enumerate(tokens):
+        if _FILLER.fullmatch(token) and (cells or token not in "£$€%"):
+            continue
+        cell = _cell(token)
+        if cell is not None and not _is_wording(tokens, place):
+            cells.append(cell)
+            printed.append(token)
+            continue
+        if len(cells) > 1 and (words or not all(cell.nil for cell in cells)) and not token[0].islower():
+            rows.append((_label(words), tuple(cells)))
+            words = []
+        else:
+            words += printed
+        words.append(token)
+        cells, printed = [], []
+    if words or not all(cell.nil for cell in cells):
+        rows.append((_label(words) if cells else " ".join(words), tuple(cells)))
+    return rows
+
+
+def _label(words: list[str]) -> str:
+    return " ".join(words).rstrip("£$€ ")
+
+
+def _cell(token: str) -> Cell | None:
+    if match := _NUMBER.fullmatch(token):
+        sign, digits, percent, closed, percent_after = match.groups()
+        if _YEAR.fullmatch(token) or (sign == "(") != bool(closed) or token.lstrip("£$€").startswith("00"):
+            return None
+        value = float(digits.replace(",", ""))
+        negative = sign in ("(", "-", "–")
+        return Cell(
+            -value if negative else value, len(digits.partition(".")[2]), bool(percent or percent_after)
+        )
+    if match := _TWO_NUMBERS.fullmatch(token):
+        low, mark, high, percent = match.groups()
+        if "." in token or percent:
+            return Cell(
+                float(low), len(low.partition(".")[2]), bool(percent), second=float(high), pair=mark == "/"
+            )
+    return NIL if _NIL.fullmatch(token) else None
+
+
+def _is_wording(tokens: list[str], place: int) -> bool:
+    """Whether a number is the day of a date, or numbers a note or a standard."""
+    if len(tokens[place]) > 3 or not tokens[place].rstrip(")").isdigit():
+        return False
+    before = tokens[place - 1].lower() if place else ""
+    after = tokens[place + 1 : place + 4]
+    if before in _BEFORE_A_REFERENCE or any(_MONTH.match("".join(after[:n])) for n in (1, 2, 3)):
+        return True
+    return bool(_MONTH.match(before)) and not (place > 1 and tokens[place - 2].isdigit())
+
+
+def with_ranges(cells: tuple[Cell, ...]) -> tuple[Cell, ...]:
+    """The other reading of "2.4 – 5.0": one range, and not two figures with an empty cell between."""
+    joined: list[Cell] = []
+    for cell in cells:
+        if (
+            len(joined) > 1
+            and joined[-1].nil
+            and not joined[-2].nil
+            and joined[-2].second is None
+            and not cell.nil
+        ):
+            joined[-2:] = [replace(joined[-2], second=cell.value)]
+        else:
+            joined.append(cell)
+    return tuple(joined)
+
+
+def with_spaced_thousands(cells: tuple[Cell, ...]) -> tuple[Cell, ...]:
+    """The other reading of "1 180": one figure."""
+    joined: list[Cell] = []
+    for cell in cells:
+        if joined and 0 < joined[-1].value < 100 and not joined[-1].decimals and 100 <= cell.value < 1000:
+            joined[-1] = replace(cell, value=joined[-1].value * 1000 + cell.value)
+        else:
+            joined.append(cell)
+    return tuple(joined)

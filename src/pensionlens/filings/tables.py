@@ -1,0 +1,112 @@
+"""A passage rebuilt as rows, each with the headings and sentences that stand above it."""
+
+import re
+from dataclasses import dataclass, field, replace
+
+from pensionlens.filings.cells import Cell, split_rows
+from pensionlens.filings.text import LONGEST_LINE, Text
+from pensionlens.filings.wording import says, squash
+
+
+@dataclass(frozen=True, slots=True)
+class Words:
+    """A line without figures: a heading, or if `prose`, part of a sentence."""
+
+    line: int
+    text: str
+    prose: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    """`above` holds the lines between the row before and this one. `key` is the label, squashed."""
+
+    first_line: int
+    line: int
+    label: str
+    key: str
+    cells: tuple[Cell, ...]
+    above: tuple[Words, ...] = field(repr=False)
+
+    @property
+    def span(self) -> tuple[int, int]:
+        return self.first_line, self.line
+
+    @property
+    def amounts(self) -> tuple[Cell, ...]:
+        return tuple(cell for cell in self.cells if not cell.percent and cell.second is None)
+
+    @property
+    def after_prose(self) -> bool:
+        return any(words.prose for words in self.above)
+
+
+_GRAMMAR = re.compile(
+    r"\b(?:the|are|is|was|were|has|have|been|which|that|by|with|as|for|and|to|in|of|on|be|will)\b"
+)
+_VERB = re.compile(r"\b(?:are|is|was|were|has|have|will|follows|below)\b")
+_FOOTNOTE_MARK = re.compile(r"\(?[1-9a-f]\)?(?:, ?\(?[1-9a-f]\)?){0,3}|[*†‡]{1,3}")
+_TRAILING_HEADING = re.compile(r"(?: (?:(?:19|20)\d\d|[£$€]\S{0,5}|%)){2,24}$")
+_COLUMN_HEADING = re.compile(r"(?:19|20)\d\d|[£$€%]")
+_UNFINISHED = re.compile(r"\b(?:of|the|in|and|for|to|on|at|defined|benefit|scheme|plan)$")
+
+
+def rebuild(text: Text, passage: range) -> list[Row]:
+    rows: list[Row] = []
+    above: list[Words] = []
+    stacked = False
+    for line in passage:
+        printed = text.lines[line][:LONGEST_LINE].strip()
+        if not printed or _FOOTNOTE_MARK.fullmatch(printed):
+            continue
+        for label, cells in split_rows(printed):
+            if not cells or (len(cells) == 1 and _is_not_a_row(label, cells[0])):
+                above += _words(line, label if not cells else " ".join(printed.split()))
+            elif not label and len(cells) == 1 and stacked and not above:
+                # Some PDFs give each cell of a row a line to itself.
+                rows[-1] = replace(rows[-1], line=line, cells=rows[-1].cells + cells)
+            else:
+                first_line, whole_label = _whole_label(line, label, above)
+                stacked = len(cells) == 1 and bool(whole_label)
+                rows.append(Row(first_line, line, whole_label, squash(whole_label), cells, tuple(above)))
+                above = []
+    return rows
+
+
+def _is_not_a_row(label: str, cell: Cell) -> bool:
+    """A sentence, a running head or a wrapped label can end in one figure."""
+    return (cell.nil and bool(label)) or _is_prose(label) or says("furniture", squash(label))
+
+
+def _is_prose(text: str) -> bool:
+    small_words = len(_GRAMMAR.findall(text))
+    return (
+        small_words >= 4
+        or bool(_VERB.search(text))
+        or (text.endswith(".") and text[-4:].islower() and "p.a" not in text)
+    )
+
+
+def _words(line: int, text: str) -> list[Words]:
+    if says("furniture", squash(text)):
+        return []
+    if not _is_prose(text):
+        return [Words(line, text, False)]
+    if heading := _TRAILING_HEADING.search(text[-200:]):
+        return [Words(line, text.removesuffix(heading[0]), True), Words(line, heading[0].strip(), False)]
+    return [Words(line, text, True)]
+
+
+def _whole_label(line: int, label: str, above: list[Words]) -> tuple[int, str]:
+    """The label with the lines that it wraps from, which are taken out of `above`."""
+    for _ in range(3):
+        if not above or above[-1].prose or above[-1].text.endswith(":") or len(label) > 150:
+            break
+        start = above[-1].text
+        wraps = not label[:1].isupper() or _UNFINISHED.search(start)
+        if not wraps or (
+            _COLUMN_HEADING.search(start) and not _UNFINISHED.search(start) and not label[:1].islower()
+        ):
+            break
+        line, label = above.pop().line, f"{start} {label}".strip()
+    return line, label

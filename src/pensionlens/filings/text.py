@@ -1,0 +1,105 @@
+"""A report as numbered lines, and the stretches of them that are about pensions."""
+
+import re
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator
+from itertools import accumulate
+
+from pensionlens.filings.records import Document, Figure
+from pensionlens.filings.wording import WORDING
+
+LONGEST_LINE = 4000
+_LONGEST_QUOTE = 300
+_LIGATURES = {"ﬁ": "fi", "ﬂ": "fl", "ﬀ": "ff", "ﬃ": "ffi", "ﬄ": "ffl"}
+_IGNORED = " \t\r\xa0\u2009\u202f\xad’'-"
+# A note's words lie no further apart than this, and its tables no further than this from them.
+_GAP_LINES, _MARGIN_LINES = 170, 60
+
+
+class Text:
+    """The lines as printed, and `packed`: all the text in lower case without spaces, to search quickly."""
+
+    def __init__(self, document: Document) -> None:
+        text = document.text.replace("\r\n", "\n").replace("\r", "\n")
+        pages = text.split("\f")
+        self._page_starts = [0, *accumulate(page.count("\n") + 1 for page in pages[:-1])]
+        text = text.replace("\f", "\n")
+        self._printed = text.split("\n")
+        for ligature, letters in _LIGATURES.items():
+            text = text.replace(ligature, letters)
+        self.lines = text.split("\n")
+        packed = text.lower()
+        for character in _IGNORED:
+            packed = packed.replace(character, "")
+        self.packed = packed
+        self.packed_lines = packed.split("\n")
+        self._line_starts = [0, *accumulate(len(line) + 1 for line in self.packed_lines)]
+
+    def line_at(self, offset: int) -> int:
+        """The index of the line that holds an offset into `packed`."""
+        return bisect_right(self._line_starts, offset) - 1
+
+    def lines_with(self, *phrases: str) -> list[int]:
+        return sorted({self.line_at(offset) for phrase in phrases for offset in self._offsets(phrase)})
+
+    def _offsets(self, phrase: str) -> Iterator[int]:
+        offset = self.packed.find(phrase)
+        while offset >= 0:
+            yield offset
+            offset = self.packed.find(phrase, offset + len(phrase))
+
+    def passage(self, first: int, last: int) -> str:
+        """Lines `first` to `last` as one, singly spaced."""
+        return " ".join(
+            " ".join(line[:LONGEST_LINE] for line in self.lines[max(first, 0) : last + 1]).split()
+        )
+
+    def cite(
+        self,
+        column: str,
+        value: float | str,
+        *spans: tuple[int, int],
+        checks: tuple[str, ...] = (),
+        doubt: str = "",
+    ) -> Figure:
+        """The figure with the words of each span of lines, placed at the first."""
+        quotes = (
+            " ".join(" ".join(self._printed[first : last + 1]).split())
+            for first, last in dict.fromkeys(spans)
+        )
+        quote = " … ".join(_excerpt(quote, value) for quote in quotes)
+        first = spans[0][0]
+        page = bisect_right(self._page_starts, first)
+        line = first - self._page_starts[page - 1] + 1
+        return Figure(column, value, page if len(self._page_starts) > 1 else None, line, quote, checks, doubt)
+
+
+def _excerpt(quote: str, value: float | str) -> str:
+    if len(quote) <= _LONGEST_QUOTE:
+        return quote
+    printed = value if isinstance(value, str) else f"{value:g}"
+    found = re.search(rf"(?<![\d.]){re.escape(printed)}", quote)
+    start = max(0, min(found.start() - _LONGEST_QUOTE * 2 // 3, len(quote) - _LONGEST_QUOTE)) if found else 0
+    return quote[start : start + _LONGEST_QUOTE].strip()
+
+
+def pension_passages(text: Text) -> list[range]:
+    """Runs of lines that use a pension note's words, with the likeliest note first.
+
+    The group's note comes before the parent company's, so an earlier run beats a somewhat richer one.
+    """
+    marks = text.lines_with(*WORDING["squashed"]["note"])
+    runs: list[list[int]] = []
+    for mark in marks:
+        if runs and mark - runs[-1][-1] <= _GAP_LINES:
+            runs[-1].append(mark)
+        else:
+            runs.append([mark])
+    passages = [
+        range(max(run[0] - _MARGIN_LINES, 0), min(run[-1] + _MARGIN_LINES, len(text.lines))) for run in runs
+    ]
+
+    def richness(passage: range) -> int:
+        return bisect_left(marks, passage.stop) - bisect_left(marks, passage.start)
+
+    return sorted((passage for passage in passages if richness(passage) > 1), key=richness, reverse=True)
