@@ -63,7 +63,9 @@ def test_datastream_sheets_either_way_round(tmp_path, read, years_down, coded):
     first = ingested.schemes.iloc[0]
     assert (first["name"], first["year_end"].month, first["market_value"]) == ("0123 PLC", 3, 90_000)
     assert list(ingested.schemes["currency"]) == ["GBP", "GBP", "USD"]
-    assert (ingested.summary.rows_read, list(ingested.issues["action"])) == (4, ["dropped"])
+    # No value dated 1 January 2019 is there for December 2018.
+    actions = ["blanked", "dropped"] if years_down else ["dropped"]
+    assert (ingested.summary.rows_read, sorted(ingested.issues["action"])) == (4, actions)
 
 
 def test_datastream_items_in_separate_files_and_a_fault_at_its_own_cell(tmp_path, read):

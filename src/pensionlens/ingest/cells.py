@@ -8,19 +8,25 @@ import pandas as pd
 from pensionlens.columns import COLUMNS, HIGHEST_RATE_PCT, LOWEST_RATE_PCT
 from pensionlens.ingest.extract import Extract
 from pensionlens.ingest.units import InPercent, infer_rate_unit, rates_in_percent, shares_in_percent
+from pensionlens.ingest.vendors.presets import vendor_key
 from pensionlens.study.duration import LONGEST_YEARS, SHORTEST_YEARS
 from pensionlens.study.schemes import SchemeSettings
+from pensionlens.tabular.columnar import SAS_EPOCH
+from pensionlens.tabular.dates import years_in
 from pensionlens.tabular.sheet import header_key, no_problems
 from pensionlens.tabular.values import Parsed, is_gap, parse_dates, parse_numbers
 
 _TINY, _LARGEST, _HUGE = 1e-30, 1e30, float("inf")
 _RATE_RANGE = (LOWEST_RATE_PCT, HIGHEST_RATE_PCT, f"is outside {LOWEST_RATE_PCT:g}% to {HIGHEST_RATE_PCT:g}%")
+_GROWTH_RANGE = (-10.0, 30.0, "is outside -10% to 30%")
 _POSITIVE = (_TINY, _HUGE, "is not above zero")
 _PLAUSIBLE = {
     "discount_rate": _RATE_RANGE,
     "discount_rate_low": _RATE_RANGE,
     "discount_rate_high": _RATE_RANGE,
     "expected_return_rate": _RATE_RANGE,
+    "inflation_rate": _GROWTH_RANGE,
+    "salary_growth_rate": _GROWTH_RANGE,
     "obligation": _POSITIVE,
     "plan_assets": (0.0, _HUGE, "is negative"),
     "total_assets": _POSITIVE,
@@ -37,11 +43,11 @@ _MONEY_AS_DURATION_FROM = 200
 _FEWEST_FOR_A_SIGN_RULE = 3
 _SENSITIVITIES = ("obligation_change_rate_up", "obligation_change_rate_down")
 _MAY_BE_PERCENT = ("sensitivity_step", *_SENSITIVITIES)
-_CURRENCY_SIGNS = {"£": "GBP", "€": "EUR", "US$": "USD"}
+_DAYS_FROM_1960 = (3653, 25568)  # 1970 to 2029, which Excel would count as years before 1970.
+_LAST_SPLIT_YEAR = 1999
 # Words that people type beside a number.
 _WORDS = {
     "duration": r"(?i) *(?:years?|yrs?|y)\.?$",
-    "year": r"(?i)^fy ?",
     "sensitivity_step": r"^(?:±|\+/-) *",
 }
 
@@ -56,11 +62,22 @@ class Cells:
     notes: tuple[str, ...] = ()
     unit: str | None = None
 
-    def without(self, faulty: pd.Series, fault: str) -> "Cells":
+    def filled(self, default: str | pd.Series | None) -> "Cells":
+        """A default fills gaps, but never stands in for a cell that could not be read."""
+        gaps = self.values.isna() & ~self.values.index.isin(self.faults.index)
+        return self if default is None else replace(self, values=self.values.mask(gaps, default))
+
+    def doubting(self, doubts: pd.Series) -> "Cells":
+        if doubts.empty:
+            return self
+        doubts = doubts[self.values.notna()[doubts.index].to_numpy()]
+        return replace(self, doubts=pd.concat([self.doubts, doubts]))
+
+    def without(self, faulty: pd.Series, fault: str | pd.Series) -> "Cells":
         if not faulty.any():
             return self
         faults = pd.concat([self.faults, pd.Series(fault, faulty.index[faulty], dtype="str")])
-        doubts = self.doubts[~faulty[self.doubts.index]]
+        doubts = self.doubts[~faulty[self.doubts.index].to_numpy()]
         return replace(
             self, values=self.values.mask(faulty), faults=faults[~faults.index.duplicated()], doubts=doubts
         )
@@ -73,21 +90,33 @@ def read_text(name: str, text: pd.Series) -> Cells:
         text = text.str.normalize("NFC").str.replace("\N{NO-BREAK SPACE}", " ")
     if name == "scheme_id":
         return _read_ids(text)
-    if name == "currency":
-        codes = text.str.upper().replace(_CURRENCY_SIGNS).mask(is_gap(text))
-        return Cells(codes).without(
-            codes.notna() & ~codes.str.fullmatch("[A-Z]{3}"), "is not a currency code"
-        )
     # NA is Namibia, and may be a name.
-    return Cells(text.mask(is_gap(text) if name == "industry" else _is_placeholder(text)))
+    return Cells(
+        text.mask(is_gap(text) if name in ("industry", "financial_sector") else _is_placeholder(text))
+    )
 
 
 def read_dates(extract: Extract, settings: SchemeSettings) -> Cells:
     dates = _by_place(parse_dates(extract.texts["year_end"], extract.label, settings))
+    if not (dates.values.dt.year >= _PLAUSIBLE["year"][0]).any():
+        dates = _days_from_1960(dates)
     low, high, _ = _PLAUSIBLE["year"]
     cells = Cells(dates.values, notes=dates.notes).without(dates.unreadable, "is not a date")
     years = dates.values.dt.year
     return cells.without((years < low) | (years > high), f"is not a date from {low:.0f} to {high:.0f}")
+
+
+def _days_from_1960(dates: Parsed) -> Parsed:
+    """A date of SAS or Stata that has lost its format. Most must fall at the end of a month."""
+    counts = pd.to_numeric(dates.text.reset_index(drop=True), errors="coerce")
+    days = (SAS_EPOCH + pd.to_timedelta(counts.where(counts.between(*_DAYS_FROM_1960)), "D")).astype(
+        "datetime64[us]"
+    )
+    if not days.dropna().dt.is_month_end.mean() > 0.5:
+        return dates
+    note = "Dates were read as days from 1 January 1960, as SAS and Stata count them."
+    unreadable = (dates.unreadable | dates.values.notna()) & days.isna()
+    return replace(dates, values=days, unreadable=unreadable, notes=(note,))
 
 
 def read_numbers(
@@ -101,10 +130,20 @@ def read_numbers(
     kind, text = COLUMNS[name].kind, extract.texts[name]
     if name in _WORDS:
         text = text.str.replace(_WORDS[name], "", regex=True)
+    if name == "year":
+        text = _spelled_out(text)
     is_small = kind in ("rate", "share", "number")
-    numbers = _by_place(
-        parse_numbers(text, extract.label, settings, below_1000=is_small, file_mark=extract.decimal_mark)
+    numbers, *parts = (
+        _by_place(
+            parse_numbers(each, extract.label, settings, below_1000=is_small, file_mark=extract.decimal_mark)
+        )
+        for each in (text, *extract.parts.get(name, ()))
     )
+    doubts = _doubts_of_parts(name, [numbers, *parts], rows) if parts else no_problems()
+    for part in parts:
+        unreadable = numbers.unreadable | part.unreadable
+        total = numbers.values.add(part.values, fill_value=0).round(9).mask(unreadable)
+        numbers = replace(numbers, values=total, unreadable=unreadable)
     # Arithmetic on these would overflow.
     if (absurd := numbers.values.abs() > _LARGEST).any():
         numbers = replace(numbers, values=numbers.values.mask(absurd), unreadable=numbers.unreadable | absurd)
@@ -118,7 +157,28 @@ def read_numbers(
     cells = replace(cells, notes=numbers.notes + cells.notes).without(numbers.unreadable, "is not a number")
     if numbers.in_percent is not None and kind not in ("rate", "share") and name not in _MAY_BE_PERCENT:
         cells = cells.without(numbers.in_percent, "is a percentage")
-    return _plausible(name, cells)
+    if name in extract.cell_faults:
+        faults = extract.cell_faults[name]
+        cells = cells.without(pd.Series(cells.values.index.isin(faults.index)), faults)
+    return _plausible(name, cells).doubting(doubts).doubting(extract.cell_doubts.get(name, no_problems()))
+
+
+def _spelled_out(years: pd.Series) -> pd.Series:
+    cells = list(years.unique())
+    plain = {cell: str(year or cell) for cell, year in zip(cells, years_in(cells), strict=True)}
+    return years if all(key == value for key, value in plain.items()) else years.map(plain).astype("str")
+
+
+def _doubts_of_parts(name: str, parts: list[Parsed], rows: Mapping[str, pd.Series]) -> pd.Series:
+    """Debt has both its parts as a rule. Plans have had one since the standards stopped splitting them."""
+    headers = " and ".join(str(part.text.name) for part in parts)
+    if name == "total_debt":
+        doubted, doubt = pd.concat([part.values for part in parts], axis=1).isna().any(axis=1), "lacks one of"
+    else:
+        is_split = pd.concat([part.values > 0 for part in parts], axis=1).all(axis=1)
+        doubted = is_split & (rows["year_end"].dt.year > _LAST_SPLIT_YEAR)
+        doubt = f"may count a plan twice, since after {_LAST_SPLIT_YEAR} it is still the sum of"
+    return pd.Series(f"{doubt} {headers}", doubted.index[doubted], dtype="str")
 
 
 def _by_place(parsed: Parsed) -> Parsed:
@@ -168,9 +228,12 @@ def _amounts(
     name: str, numbers: Parsed, extract: Extract, settings: SchemeSettings, rows: Mapping[str, pd.Series]
 ) -> Cells:
     header, notes = str(numbers.text.name), []
-    own_scale = extract.layout.scale.get(header_key(header), 1) if name not in settings.scale else 1
+    own_scale = extract.layout.scale.get(vendor_key(header), 1) if name not in settings.scale else 1
     if own_scale != 1:
         notes.append(f"{header} was multiplied by {own_scale:,g}, into the units of the other amounts.")
+    parts = extract.layout.parts.get(name, ())
+    if name == "total_debt" and name not in extract.parts and vendor_key(header) in map(vendor_key, parts):
+        notes.append(f"{name} is {header} alone. Export both {' and '.join(parts)} for the whole of it.")
     scale = own_scale * settings.scale_of(name)
     if (
         name == "obligation"

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from pensionlens.accounts import amount_currency
 from pensionlens.columns import COLUMNS
 from pensionlens.data_issues import Action, issues_for
 from pensionlens.ingest.units import LOW_RATE_CURRENCIES
@@ -61,7 +62,8 @@ def _changes(rows: pd.DataFrame, scheme: pd.Series) -> Iterator[Doubt]:
 
 def _jumps(rows: pd.DataFrame, scheme: pd.Series) -> Iterator[Doubt]:
     """In a scheme with a jump, the years far from its median are doubted: both sides, if it splits evenly."""
-    spell = ((scheme != scheme.shift()) | (rows["currency"] != rows["currency"].shift())).cumsum()
+    currency = amount_currency(rows)
+    spell = ((scheme != scheme.shift()) | (currency != currency.shift())).cumsum()
     for name in _JUMP_COLUMNS:
         size = np.log(rows[name].dropna())
         spells = spell[size.index]

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from pensionlens.accounts import amount_currency
 from pensionlens.columns import COLUMNS, SPONSOR_COLUMNS
 from pensionlens.data_issues import Action, Code, issues_for
 
@@ -52,13 +53,14 @@ def consolidate(
 
 def _split_by_currency(rows: pd.DataFrame, home_currency: str | None) -> tuple[pd.DataFrame, pd.DataFrame]:
     """One benchmark cannot serve two currencies. The study's is kept, or else that of the largest plan."""
-    ranked = rows[[*_KEY, "currency", "obligation"]].assign(is_home=rows["currency"] == home_currency)
+    both = rows["currency"] + amount_currency(rows)  # Nor can amounts in two be added.
+    ranked = rows[[*_KEY, "obligation"]].assign(currency=both, is_home=rows["currency"] == home_currency)
     main = (
         ranked.sort_values(["is_home", "obligation"], kind="stable")
         .groupby(_KEY)["currency"]
         .transform("last")
     )
-    is_main = rows["currency"] == main[rows.index]
+    is_main = both == main[rows.index]
     return rows[is_main], rows[~is_main]
 
 

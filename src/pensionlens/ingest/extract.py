@@ -22,6 +22,17 @@ class Extract:
     doubted: pd.Series = field(default_factory=no_problems)
     # The file of each cell, where the columns come from several.
     cell_files: dict[str, pd.Series] = field(default_factory=dict)
+    # The rest are by our column, and then by place.
+    parts: dict[str, tuple[pd.Series, ...]] = field(default_factory=dict)  # Further texts, to be added to it.
+    cell_currencies: dict[str, pd.Series] = field(
+        default_factory=dict
+    )  # Where amounts have their own labels.
+    cell_faults: dict[str, pd.Series] = field(default_factory=dict)
+    cell_doubts: dict[str, pd.Series] = field(default_factory=dict)
+    # What a vendor says of the currency of the figures or the accounts, the most telling first.
+    vendor_currencies: tuple[pd.Series, ...] = ()
+    # By place: why a row gives way to any other of its scheme and date, once for each reason.
+    second_choices: pd.Series = field(default_factory=no_problems)
 
     def __len__(self) -> int:
         return len(self.texts["scheme_id"])

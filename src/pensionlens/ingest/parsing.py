@@ -4,17 +4,25 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
+from pensionlens.accounts import amount_currency
 from pensionlens.columns import COLUMNS
 from pensionlens.data_issues import Action, issues_for
 from pensionlens.errors import InputError
 from pensionlens.ingest.cells import Cells, read_dates, read_numbers, read_text
+from pensionlens.ingest.currencies import UNKNOWN_CURRENCY, in_one_currency, other_signs, read_currencies
 from pensionlens.ingest.extract import Extract
+from pensionlens.ingest.vendors.codes import financial_sectors
 from pensionlens.months import nearest_month_end
 from pensionlens.study.schemes import SchemeSettings
+from pensionlens.tabular.sheet import header_key
 
-UNKNOWN_CURRENCY = "XXX"  # ISO 4217's code for none.
+__all__ = ["UNKNOWN_CURRENCY", "ParsedRows", "parse_rows"]
+
 _NEEDED = ("scheme_id", "year_end", "discount_rate", "obligation", "plan_assets", "currency")
-_SIGNS = {"£": ("GBP", "EGP", "GIP"), "€": ("EUR",)}
+_ENDS = ("discount_rate_low", "discount_rate_high")
+_RATE = r"(-?\d{1,2}(?:[.,]\d+)?) ?(%?)"
+_RANGE = f"^{_RATE} ?(?:[-~\N{EN DASH}\N{EM DASH}]|to) ?{_RATE}$"
+_LAST_MONTH_OF_FYEAR = "05"
 
 
 @dataclass(frozen=True)
@@ -23,23 +31,37 @@ class ParsedRows:
     dropped: pd.DataFrame  # The id and month-end of the others.
     issues: list[pd.DataFrame]
     notes: tuple[str, ...]
+    headers: dict[str, str]  # What in the file each of our columns came from.
 
 
 def parse_rows(extract: Extract, settings: SchemeSettings, *, has_study: bool = True) -> ParsedRows:
     """Without a study, a missing currency or day of the year-end is noted, and is no error."""
+    extract = _with_ranges_apart(extract)
     columns = {
-        name: read_text(name, text) for name, text in extract.texts.items() if COLUMNS[name].kind == "text"
+        name: read_text(name, text)
+        for name, text in extract.texts.items()
+        if COLUMNS[name].kind == "text" and not name.endswith("currency")
     }
-    columns["currency"] = _currencies(columns.get("currency"), extract, settings, has_study)
+    columns |= read_currencies(columns, extract, settings, has_study=has_study) | _sectors(columns, extract)
     columns["year_end"] = _year_ends(extract, settings, has_study)
     values = {name: cells.values for name, cells in columns.items()}
     rate_unit = None
-    for name, column in COLUMNS.items():
+    for name in COLUMNS:
         if name in extract.texts and name not in columns and name != "year":
-            columns[name] = read_numbers(name, extract, settings, values, rate_unit)
-            values[column.stored], rate_unit = columns[name].values, rate_unit or columns[name].unit
+            cells = columns[name] = read_numbers(name, extract, settings, values, rate_unit)
+            values[name] = cells.values
+            # The discount rate comes first, so no other rate has a say in its unit.
+            if rate_unit is None and name.startswith("discount_rate") and cells.values.notna().any():
+                rate_unit = cells.unit
+    amounts = [name for name in columns if COLUMNS[name].kind == "money"]
+    columns |= in_one_currency(columns, amounts, extract) | _midpoints(columns)
+
+    values = {COLUMNS[name].stored: cells.values for name, cells in columns.items()}
     values["month_end"] = nearest_month_end(values["year_end"])
-    rows = pd.DataFrame(dict(extract.places().items()) | values, copy=False)
+    if len(reasons := extract.second_choices):
+        values["format_rank"] = reasons.groupby(level=0).size()
+        values["other_format"] = reasons[~reasons.index.duplicated()]
+    rows = pd.DataFrame(dict(extract.places().items()) | values, pd.RangeIndex(len(extract)), copy=False)
 
     is_used, issues = _sift(extract, columns, rows)
     notes = (note for cells in columns.values() for note in cells.notes)
@@ -48,7 +70,65 @@ def parse_rows(extract: Extract, settings: SchemeSettings, *, has_study: bool = 
         rows.loc[~is_used, ["scheme_id", "month_end"]],
         issues,
         (*dict.fromkeys(notes), *_unit_notes(columns, settings)),
+        _headers(extract),
     )
+
+
+def _headers(extract: Extract) -> dict[str, str]:
+    headers = {
+        name: " + ".join(str(each.name) for each in (text, *extract.parts.get(name, ())))
+        for name, text in extract.texts.items()
+    }
+    country = [extract.texts["country"]] if extract.layout.country_decides and "country" in headers else []
+    if "currency" not in headers and (sources := [*country, *extract.vendor_currencies]):
+        headers["currency"] = str(sources[0].name)
+    return headers
+
+
+def _with_ranges_apart(extract: Extract) -> Extract:
+    """A rate typed as 4.1-4.5% is moved into the columns for its ends."""
+    texts = dict(extract.texts)
+    if "discount_rate" not in texts:
+        low, high = (texts[end] for end in _ENDS)
+        texts["discount_rate"] = pd.Series("", low.index, dtype="str", name=f"{low.name} to {high.name}")
+    elif (is_range := (rates := texts["discount_rate"]).str.match(_RANGE)).any():
+        found = rates.str.extract(_RANGE)
+        sign = found[1].mask(found[1] == "", found[3])
+        for end, number in zip(_ENDS, (found[0], found[2]), strict=True):
+            given = texts.get(end, pd.Series("", rates.index, dtype="str", name=rates.name))
+            texts[end] = given.mask(
+                is_range.to_numpy() & (given == "").to_numpy(), (number + sign).to_numpy()
+            )
+        texts["discount_rate"] = rates.mask(is_range.to_numpy(), "")
+    return replace(extract, texts=texts)
+
+
+def _midpoints(columns: dict[str, Cells]) -> dict[str, Cells]:
+    """The doubt stands under the range: the screen weighs its width, as for a midpoint that a file gives."""
+    if not all(end in columns for end in _ENDS):
+        return {}
+    rate, low, high = (columns[name] for name in ("discount_rate", *_ENDS))
+    filled = rate.filled(((low.values + high.values) / 2).round(12))
+    taken = rate.values.index[rate.values.isna() & filled.values.notna()]
+    # A doubt about an end is now one about the rate.
+    for end in (low, high):
+        filled = filled.doubting(end.doubts[end.doubts.index.isin(taken)])
+    doubt = "and discount_rate_high give only a range, whose midpoint is used as the rate"
+    return {"discount_rate": filled, _ENDS[0]: low.doubting(pd.Series(doubt, taken, dtype="str"))}
+
+
+def _sectors(columns: dict[str, Cells], extract: Extract) -> dict[str, Cells]:
+    if "industry" not in columns:
+        return {}
+    header = str(extract.texts["industry"].name)
+    sectors, has_unknown = financial_sectors(columns["industry"].values, header)
+    note = (
+        f"The codes under {header} are of no known system, so they show no sponsor to be financial. Name the system "
+        "in the header (SIC, NAICS, GICS, ICB or NACE), or list the codes under [sample] financial_industries."
+    )
+    given = columns.get("financial_sector")
+    cells = given.filled(sectors) if given else Cells(sectors)
+    return {"financial_sector": replace(cells, notes=(note,) if has_unknown else ())}
 
 
 def _sift(
@@ -58,11 +138,18 @@ def _sift(
 
     def listed(name: str, problems: pd.Series, action: Action) -> pd.DataFrame:
         # A doubt stands at its row, by which later stages find it. A fault stands at its own cell.
-        places = extract.places("scheme_id" if action is Action.DOUBTED else name).loc[problems.index]
-        text = extract.texts.get(name, extract.texts.get("year") if name == "year_end" else None)
-        values = None if text is None else text.iloc[problems.index].set_axis(problems.index)
+        at = problems.index
+        places = extract.places("scheme_id" if action is Action.DOUBTED else name).assign(
+            scheme_id=rows["scheme_id"]
+        )
+        stand_ins = {
+            "year_end": extract.texts.get("year"),
+            "currency": next(iter(extract.vendor_currencies), None),
+        }
+        text = extract.texts.get(name, stand_ins.get(name))
+        values = None if text is None else text.iloc[at].reset_index(drop=True)
         return issues_for(
-            places.assign(scheme_id=rows["scheme_id"][places.index]), name, problems, action, values
+            places.iloc[at].reset_index(drop=True), name, problems.reset_index(drop=True), action, values
         )
 
     is_used = pd.Series(~rows.index.isin(extract.rejected.index))
@@ -79,22 +166,10 @@ def _sift(
         if len(faults):
             issues.append(listed(name, f"{name} " + faults, Action.BLANKED))
     doubts = [(name, f"{name} " + cells.doubts) for name, cells in columns.items() if len(cells.doubts)]
-    for name, problems in (("", extract.doubted), ("currency", _other_signs(extract, rows)), *doubts):
+    for name, problems in (("", extract.doubted), *other_signs(extract, amount_currency(rows)), *doubts):
         if len(problems):
-            issues.append(listed(name, problems[is_used[problems.index]], Action.DOUBTED))
+            issues.append(listed(name, problems[is_used[problems.index].to_numpy()], Action.DOUBTED))
     return is_used, issues
-
-
-def _currencies(given: Cells | None, extract: Extract, settings: SchemeSettings, has_study: bool) -> Cells:
-    default = settings.currency or extract.layout.currency
-    notes: tuple[str, ...] = ()
-    if given is None and default is None:
-        if has_study:
-            remedy = 'Add one, or set it under [schemes], as currency = "GBP".'
-            raise InputError("there is no column 'currency'.", remedy, file=extract.label)
-        notes = ('The file names no currency: a study must set one, as currency = "GBP".',)
-    cells = given or Cells(pd.Series(None, range(len(extract)), dtype="str"))
-    return replace(_filled(cells, default or (None if has_study else UNKNOWN_CURRENCY)), notes=notes)
 
 
 def _year_ends(extract: Extract, settings: SchemeSettings, has_study: bool) -> Cells:
@@ -106,27 +181,14 @@ def _year_ends(extract: Extract, settings: SchemeSettings, has_study: bool) -> C
         raise InputError("the file gives a year but no year-end date.", remedy, file=extract.label)
     years = read_numbers("year", extract, settings, {}, None)
     day = settings.year_end or "12-31"
-    by_year = {year: pd.Timestamp(f"{year:.0f}-{day}") for year in years.values.dropna().unique()}
+    # Compustat names a year that ends from January to May after the calendar year before.
+    late = header_key(str(extract.texts["year"].name)) == "fyear" and day[:2] <= _LAST_MONTH_OF_FYEAR
+    by_year = {year: pd.Timestamp(f"{year + late:.0f}-{day}") for year in years.values.dropna().unique()}
     from_years = pd.to_datetime(years.values.map(by_year)).astype("datetime64[us]")
     if dates:
-        return _filled(dates, from_years)
+        return dates.filled(from_years)
     note = 'The file gives only years: a study must set the day, as year_end = "12-31".'
     return Cells(from_years, years.faults, notes=() if settings.year_end else (note,))
-
-
-def _filled(cells: Cells, default: str | pd.Series | None) -> Cells:
-    """Settings fill gaps, but never stand in for a cell that could not be read."""
-    gaps = cells.values.isna() & ~cells.values.index.isin(cells.faults.index)
-    return cells if default is None else replace(cells, values=cells.values.mask(gaps, default))
-
-
-def _other_signs(extract: Extract, rows: pd.DataFrame) -> pd.Series:
-    amounts = extract.texts["obligation"].reset_index(drop=True)
-    differs = amounts.str.contains("$", regex=False) & rows["currency"].isin(["GBP", "EUR"])
-    for sign, codes in _SIGNS.items():
-        fits = rows["currency"].isin([*codes, UNKNOWN_CURRENCY])
-        differs |= amounts.str.contains(sign, regex=False) & ~fits
-    return pd.Series("the obligation has the sign of another currency", rows.index[differs], dtype="str")
 
 
 def _unit_notes(columns: dict[str, Cells], settings: SchemeSettings) -> list[str]:

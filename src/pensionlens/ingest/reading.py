@@ -11,7 +11,7 @@ from pensionlens.ingest.checks import doubt_values
 from pensionlens.ingest.consolidation import consolidate
 from pensionlens.ingest.extract import Extract
 from pensionlens.ingest.parsing import ParsedRows, parse_rows
-from pensionlens.ingest.repeats import drop_copies, keep_last_of_year
+from pensionlens.ingest.repeats import drop_copies, drop_other_formats, keep_last_of_year
 from pensionlens.ingest.schema import SCHEME_YEARS, with_every_column
 from pensionlens.ingest.sources import read_extracts
 from pensionlens.ingest.summary import FileRead, IngestSummary
@@ -82,7 +82,7 @@ def require_no_issues(ingested: Ingested) -> None:
 def _ingest(
     files: Sequence[InputFile], settings: SchemeSettings, default_step_pct: float | None, *, has_study: bool
 ) -> Ingested:
-    parts, read = _parse_files(files, settings, has_study=has_study)
+    parts, read, notes = _parse_files(files, settings, has_study=has_study)
     issues = [lines for part in parts for lines in part.issues]
     dropped = pd.concat(part.dropped for part in parts)
     rows = pd.concat([part.rows for part in parts], ignore_index=True)
@@ -90,9 +90,9 @@ def _ingest(
     rows = rows.assign(year=rows["month_end"].dt.year.astype("int64"))
     rows = rows.sort_values(["scheme_id", "month_end"], kind="stable", ignore_index=True)
 
-    rows, found = drop_copies(rows)
-    issues += found
-    notes = []
+    for without_repeats in (drop_other_formats, drop_copies):
+        rows, found = without_repeats(rows)
+        issues += found
     if settings.consolidate:
         rows, found = consolidate(rows, dropped, combine_issues(issues), settings.currency)
         issues += found
@@ -114,23 +114,33 @@ def _ingest(
 
 def _parse_files(
     files: Sequence[InputFile], settings: SchemeSettings, *, has_study: bool
-) -> tuple[list[ParsedRows], list[FileRead]]:
-    parts, read, without_pensions = [], [], []
+) -> tuple[list[ParsedRows], list[FileRead], list[str]]:
+    parts, read, without_pensions, units = [], [], [], {}
     for extract in read_extracts(files, settings):
         if isinstance(extract, InputError):
             without_pensions.append(extract)
-            read.append(FileRead(str(extract.file), 0, {}, (extract.problem.capitalize(),)))
+            read.append(
+                FileRead(str(extract.file), 0, {}, (extract.problem[0].upper() + extract.problem[1:],))
+            )
         else:
             parts.append(parse_rows(extract, settings, has_study=has_study))
             read.append(_file_read(extract, parts[-1]))
+            if extract.layout.unit:
+                units[extract.layout.unit] = f"{extract.layout.title} gives {extract.layout.unit}"
     if not parts:
         raise without_pensions[0]
-    return parts, read
+    note = (
+        f"The files' amounts may be in different units, which totals would mix: {'; '.join(units.values())}."
+    )
+    return parts, read, [note] if len(units) > 1 else []
 
 
 def _file_read(extract: Extract, parsed: ParsedRows) -> FileRead:
-    headers = {name: str(text.name) for name, text in extract.texts.items()}
     layout = (f"The layout is that of {extract.layout.title}.",) if extract.layout.title else ()
     return FileRead(
-        extract.label, len(extract), headers, layout + extract.notes + parsed.notes, extract.unused_headers
+        extract.label,
+        len(extract),
+        parsed.headers,
+        layout + extract.notes + parsed.notes,
+        extract.unused_headers,
     )

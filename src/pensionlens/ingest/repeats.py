@@ -9,6 +9,16 @@ _KEY = ["scheme_id", "year"]
 _PLACE = ["source_file", "source_row"]
 
 
+def drop_other_formats(rows: pd.DataFrame) -> tuple[pd.DataFrame, list[pd.DataFrame]]:
+    """Of a vendor's rows for one scheme and date, only those nearest its usual format stay."""
+    if "format_rank" not in rows:
+        return rows, []
+    rank = rows["format_rank"].fillna(0)
+    others = rows[rank > rank.groupby([rows["scheme_id"], rows["month_end"]]).transform("min")]
+    lines = issues_for(others, "", others["other_format"], Action.DROPPED)
+    return rows.drop(index=others.index, columns=["format_rank", "other_format"]), [lines]
+
+
 def drop_copies(rows: pd.DataFrame) -> tuple[pd.DataFrame, list[pd.DataFrame]]:
     """`rows` are in order of scheme and date."""
     shared = _sharing_a_year(rows)

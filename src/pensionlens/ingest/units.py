@@ -18,6 +18,14 @@ _LOW_RATE_DECIMAL_BELOW = 0.04
 _NEAR_FACTOR = 3
 _FAR_PCT = 1.0
 _MAY_BE_DECIMAL = "is so small that it may be a decimal, but was read as percent"
+# By the column's unit, the doubt about a small rate that was multiplied by 100, and about one that was not.
+_TOO_SMALL = {
+    "percent": ("is a decimal among percentages, and was read as one", _MAY_BE_DECIMAL),
+    "decimal": (
+        "is 100 times too small for the other rates, and was multiplied by 100",
+        "is so small that it may have been divided by 100 twice",
+    ),
+}
 
 
 @dataclass(frozen=True)
@@ -56,34 +64,44 @@ def rates_in_percent(
     It is read in that unit, unless the study states the unit.
     """
     bare = _bare(rates)
-    as_percent, as_decimal = rates.values, _times_100(bare).fillna(rates.values)
-    values, other = (as_decimal, as_percent) if unit == "decimal" else (as_percent, as_decimal)
-    odd = (
-        bare.abs() > _SURELY_PERCENT_ABOVE
-        if unit == "decimal"
-        else (bare != 0) & (bare.abs() < _SURELY_PERCENT_ABOVE)
-    )
-    if not odd.any():
-        return InPercent(values, unit, no_problems())
+    if unit == "percent":
+        values, doubts = rates.values, no_problems()
+    else:
+        values = _times_100(bare).fillna(rates.values)
+        odd = bare.abs() > _SURELY_PERCENT_ABOVE
+        fitting = _fit_only_as(rates.values, values, odd & (not is_stated), rows)[0]
+        values = values.mask(fitting, rates.values)
+        doubts = _phrase("is a percentage among decimals, and was read as one", fitting)
+    # Among decimals, this finds a rate that was divided by 100 twice.
+    small = (values != 0) & (values.abs() < _SURELY_PERCENT_ABOVE)
+    if not small.any():
+        return InPercent(values, unit, doubts)
+    larger = _times_100(values)
+    fitting, is_far = _fit_only_as(larger, values, small, rows)
+    fitting &= bare.notna() & (not is_stated)
+    is_tiny = is_far & (values.abs() < _SURELY_DECIMAL_BELOW) & ~rows["currency"].isin(LOW_RATE_CURRENCIES)
+    mended, unmended = _TOO_SMALL[unit]
+    doubts = pd.concat([doubts, _phrase(mended, fitting), _phrase(unmended, is_tiny & ~fitting)])
+    return InPercent(values.mask(fitting, larger), unit, doubts.sort_index())
 
+
+def _fit_only_as(
+    other: pd.Series, values: pd.Series, odd: pd.Series, rows: Mapping[str, pd.Series]
+) -> tuple[pd.Series, pd.Series]:
+    """Among the `odd` values: those that fit the usual rate only as `other`, and all that are far from it."""
+    if not odd.any():
+        return odd, odd
     trusted = values.mask(odd)
     by_scheme, by_currency = (
         trusted.groupby(rows[key]).transform("median") for key in ("scheme_id", "currency")
     )
     usual = by_scheme.fillna(by_currency)
-    is_near = (values - usual).abs() <= _FAR_PCT
-    fits_other = odd & ~is_near & (other / usual).between(1 / _NEAR_FACTOR, _NEAR_FACTOR)
-    is_tiny = (
-        odd & ~is_near & (values.abs() < _SURELY_DECIMAL_BELOW) & ~rows["currency"].isin(LOW_RATE_CURRENCIES)
-    )
-    doubts = pd.Series(_MAY_BE_DECIMAL, values.index, dtype="str").where(is_tiny)
-    if not is_stated:
-        mixed = "a percentage among decimals" if unit == "decimal" else "a decimal among percentages"
-        values, doubts = (
-            values.mask(fits_other, other),
-            doubts.mask(fits_other, f"is {mixed}, and was read as one"),
-        )
-    return InPercent(values, unit, doubts.dropna())
+    is_far = odd & ~((values - usual).abs() <= _FAR_PCT)
+    return is_far & (other / usual).between(1 / _NEAR_FACTOR, _NEAR_FACTOR), is_far
+
+
+def _phrase(doubt: str, doubted: pd.Series) -> pd.Series:
+    return pd.Series(doubt, doubted.index[doubted], dtype="str")
 
 
 def shares_in_percent(shares: Parsed, schemes: pd.Series, *, is_percent: bool) -> InPercent:

@@ -12,6 +12,8 @@ from pensionlens.measures.ratios import deficit_measures
 from pensionlens.measures.sample import exclusions, regression_sample, relative_size
 from pensionlens.study.sample import SampleSettings
 
+_SIZE_COLUMNS = ["country", "year", "currency", "reporting_currency", "total_assets"]
+
 
 @dataclass(frozen=True)
 class Measured:
@@ -26,7 +28,7 @@ def measure(schemes: pd.DataFrame, curves: BenchmarkCurves, settings: SampleSett
     panel = panel.join([deficit_measures(panel), sponsor_ratios(panel)])
     panel["sample_exclusion"] = exclusions(panel, settings)
     panel["in_sample"] = panel["sample_exclusion"].isna()
-    panel["rel_size"] = relative_size(panel.loc[panel["in_sample"], ["country", "year", "total_assets"]])
+    panel["rel_size"] = relative_size(panel.filter(_SIZE_COLUMNS)[panel["in_sample"]])
 
     # A row with no benchmark has its line already.
     left_out = panel[~panel["in_sample"] & (panel["sample_exclusion"] != "no benchmark")]

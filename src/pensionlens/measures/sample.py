@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
+from pensionlens.accounts import amount_currency
 from pensionlens.measures.ratios import MEASURES
 from pensionlens.study.sample import SampleSettings
 
@@ -18,13 +19,20 @@ VARIABLES = (
     *(deficit for _, deficit in MEASURES.values()),
     *SPONSOR_CONTROLS,
 )
+_INDUSTRIES = ("industry", "financial_sector")
 
 
 def exclusions(panel: pd.DataFrame, settings: SampleSettings) -> pd.Series:
     """Why each row is left out of the regressions; missing for a row that is in."""
     run = settings.min_consecutive_years
     reasons = {
-        "financial sponsor": _is_financial(panel["industry"], settings.financial_industries),
+        "financial sponsor": np.logical_or.reduce(
+            [
+                _is_financial(panel[name], settings.financial_industries)
+                for name in _INDUSTRIES
+                if name in panel
+            ]
+        ),
         f"the scheme has no run of {run} consecutive years": _longest_run(panel) < run,
         "no benchmark": panel["benchmark_rate_pct"].isna(),
     }
@@ -49,8 +57,10 @@ def _longest_run(panel: pd.DataFrame) -> np.ndarray:
 
 
 def relative_size(rows: pd.DataFrame) -> pd.Series:
-    """The quartile of total assets, 1 to 4, among `rows` of the same country and year."""
-    ranks = rows.groupby(["country", "year"], dropna=False)["total_assets"].rank(pct=True)
+    """The quartile of total assets, 1 to 4, among `rows` of the same country, year and currency of amounts."""
+    ranks = rows.groupby(["country", "year", amount_currency(rows)], dropna=False)["total_assets"].rank(
+        pct=True
+    )
     return np.ceil(4 * ranks)
 
 

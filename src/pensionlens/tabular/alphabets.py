@@ -12,24 +12,33 @@ from unicodedata import east_asian_width
 
 import numpy as np
 
-# The letters beyond ASCII of each language, or of a group of close ones.
-_LATIN = (
-    "àâçèéêëîïôùûœ",  # French and Dutch
-    "äöüßé",  # German
-    "áéíñóúüªº",  # Spanish
-    "àçèéìíïòóùú",  # Italian and Catalan
-    "àáâãçéêíóôõúªº",  # Portuguese
-    "åäöé",  # Swedish and Finnish
-    "åæøé",  # Danish and Norwegian
-    "áæðéíóöúýþ",  # Icelandic
-    "äöõüšž",  # Estonian
-    "ąćęłńóśźż",  # Polish
-    "áäčďéěíľňóôřšťúůýž",  # Czech and Slovak
-    "áéíóöőúüű",  # Hungarian
-    "ăâîşţ",  # Romanian
-    "čćđšž",  # Croatian and Slovene
-    "âçğıöşü",  # Turkish
-)
+# The letters beyond ASCII of each language, or of a group of close ones; and, where its page is easily taken for
+# the Western one, the countries, currencies, legal forms and spellings that show it in plain ASCII.
+_LATIN = {
+    "àâçèéêëîïôùûœ": "",  # French and Dutch
+    "äöüßé": "",  # German
+    "áéíñóúüªº": "",  # Spanish
+    "àçèéìíïòóùú": "",  # Italian and Catalan
+    "àáâãçéêíóôõúªº": "",  # Portuguese
+    "åäöé": "",  # Swedish and Finnish
+    "åæøé": "",  # Danish and Norwegian
+    "áæðéíóöúýþ": "",  # Icelandic
+    "äöõüšž": "",  # Estonian
+    "ąćęłńóśźż": r"PL|POL|PLN|(?i:poland|polsk\w+|z o\. ?o|\w*(?:szcz|cz[aeyk]|owie[cr]|ownia|[bp]rz)\w*)",
+    "áäčďéěíľňóôřšťúůýž": r"CZE?|SK|SVK|CZK|(?i:czech\w*|slovakia|s\. ?r\. ?o)|a\. ?s",
+    "áéíóöőúüű": r"HU|HUN|HUF|(?i:hungary|magyar\w*|n?y?z?rt|kft)",
+    "ăâîşţ": r"RO|ROU|RON|(?i:romania)",
+    "čćđšž": r"HR|HRV|HRK|SI|SVN|RS|SRB|RSD|(?i:croatia|slovenia|serbia|d\. ?d|d\. ?o\. ?o)",
+    "âçğıöşü": r"TR|TUR|TRY|(?i:turkey|sanayi|ticaret)",
+    "ąčęėįšųūž": r"LT|LTU|LTL|UAB|(?i:lithuania)",
+    "āčēģīķļņšūž": r"LV|LVA|LVL|SIA|(?i:latvia)",
+}
+# A country also starts an ISIN.
+_SIGNS_OF_LANGUAGE = {
+    at: re.compile(rf"\b(?:{signs})(?:[A-Z0-9]{{9}}\d)?\b")
+    for at, signs in enumerate(_LATIN.values())
+    if signs
+}
 # Commonest letter first: these scripts use the same bytes, and only frequency tells them apart.
 _RANKED = (
     "оаеинртсвлкмдпуяіыгзбьйчхжцшюфєїщэёъґ",
@@ -55,7 +64,7 @@ _IN_ANY_LANGUAGE = {
 # Rare letters of the Western page, whose bytes are common letters in other pages.
 _RARE = dict.fromkeys("ðõûýþœ", 4.5)
 _CAPITAL, _TWO_ACCENTS, _ODD_PAIR = 0.5, 2.0, 4.0
-_LOAN_WORD, _MANY_LANGUAGES = 2.5, 6.0
+_LOAN_WORD, _MANY_LANGUAGES, _UNLIKE_ITS_LINE = 2.5, 6.0, 8.0
 
 
 @dataclass(frozen=True)
@@ -64,9 +73,18 @@ class _Alphabet:
     is_latin: bool = False
 
 
-def surprise(words: Sequence[str]) -> float:
-    """Minus the logarithm of the words' probability, roughly."""
+def languages_shown(line: str) -> list[int]:
+    """The languages of which a line's plain text gives a sign."""
+    return [language for language, signs in _SIGNS_OF_LANGUAGE.items() if signs.search(line)]
+
+
+def surprise(words: Sequence[str], shown: Sequence[list[int]]) -> float:
+    """Minus the logarithm of the words' probability, roughly. `shown` are the languages of each one's line."""
     by_language = np.array([_by_language(word) for word in words])
+    for row, languages in zip(by_language, shown, strict=True):
+        if languages:
+            row += _UNLIKE_ITS_LINE
+            row[languages] -= _UNLIKE_ITS_LINE
     best = by_language.min(axis=1, keepdims=True)
     # A file has one language and a few loans, or else names from everywhere.
     loans = np.minimum(by_language - best, _LOAN_WORD).sum(axis=0).min()

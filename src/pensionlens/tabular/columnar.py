@@ -1,6 +1,9 @@
-"""Parquet and Stata files. The header is row 1, as it would be in a spreadsheet."""
+"""Parquet, Stata and SAS files. The header is row 1, as it would be in a spreadsheet."""
 
+import re
 import warnings
+from dataclasses import replace
+from typing import Any, Literal
 
 import pandas as pd
 import pyarrow as pa
@@ -9,11 +12,19 @@ import pyarrow.compute as pc
 from pensionlens.errors import InputError
 from pensionlens.study.base import InputFile
 from pensionlens.tabular import limits
-from pensionlens.tabular.formats import damaged
+from pensionlens.tabular.formats import Format, damaged
 from pensionlens.tabular.numbers import floats_text
 from pensionlens.tabular.sheet import Sheet, cells_frame
 
+SAS_EPOCH = pd.Timestamp("1960-01-01")  # Stata counts from it too.
+
 _TEXT = pa.large_string()
+_STATA_MONTHS = {"%tm": 1, "%tq": 3, "%th": 6}
+# The formats that show a number as a moment or a day. SAS has no other mark of a date.
+_SAS_SECONDS = re.compile(r"(?i)DATETIME|DATEAMPM|DT(?:DATE|MONYY)|(?:[BE]|IS)8601D[NTXZ]|NLDATM|MDYAMPM")
+_SAS_DAYS = re.compile(
+    r"(?i)DATE|DDMMYY|MMDDYY|YYMM|MMYY|MONYY|YYMON|YYQ|WORDDAT|WEEKDAT|(?:[BE]|IS)8601DA|NLDATE"
+)
 
 
 def read_parquet(file: InputFile) -> Sheet:
@@ -33,29 +44,66 @@ def read_parquet(file: InputFile) -> Sheet:
 def read_stata(file: InputFile) -> Sheet:
     try:
         with warnings.catch_warnings(action="ignore"):
-            frame = _stata_frame(file)
-        return _sheet(pa.Table.from_pandas(frame, preserve_index=False))
+            frame, codes = _stata_frame(file)
+        sheet = _sheet(pa.Table.from_pandas(frame, preserve_index=False))
+        behind = _sheet(pa.Table.from_pandas(codes, preserve_index=False)).cells
+        return replace(sheet, codes={name: behind[at] for at, name in enumerate(codes)})
     except InputError:
         raise
     except Exception as error:  # pandas fails in many ways on a damaged file.
         raise damaged(file, "Stata file", error) from None
 
 
-def _stata_frame(file: InputFile) -> pd.DataFrame:
+def _stata_frame(file: InputFile) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The table with labels in place of numbers, and those numbers where they have a meaning of their own."""
     with pd.read_stata(file.path, iterator=True, convert_categoricals=False) as reader:
         reader.variable_labels()  # Reads the header.
         limits.check_shape(file, reader._nobs, reader._nvar)
         frame = reader.read() if reader._nobs else pd.DataFrame(columns=list(reader.variable_labels()))
-        labels = reader.value_labels()
-        # Encoded text is stored as numbers with labels. A column with only some labels holds real numbers.
+        label_sets, codes = reader.value_labels(), {}
         for name, label_set, display in zip(frame.columns, reader._lbllist, reader._fmtlist, strict=True):
-            if label_set in labels and frame[name].dropna().isin(labels[label_set]).all():
-                frame[name] = frame[name].map(labels[label_set])
+            # Encoded text is stored as numbers with labels. A column with only some labels holds real numbers.
+            if (labels := label_sets.get(label_set)) and frame[name].dropna().isin(labels).all():
+                if not _is_encoded_text(labels):
+                    codes[name] = frame[name]
+                frame[name] = frame[name].map(labels)
             elif display.startswith("%ty") and frame[name].dtype.kind == "M":
                 frame[name] = frame[name].dt.year  # pandas makes 1 January of a year.
-            elif display.startswith("%tm") and frame[name].dtype.kind == "M":
-                frame[name] += pd.offsets.MonthEnd(0)
-    return frame
+            elif (months := _STATA_MONTHS.get(display[:3])) and frame[name].dtype.kind == "M":
+                frame[name] += pd.offsets.MonthEnd(months)  # It gives a period's first day.
+    return frame, pd.DataFrame(codes)
+
+
+def _is_encoded_text(labels: dict[int, str]) -> bool:
+    """Stata's `encode` and pandas number distinct texts from 1 or 0, differently in each file."""
+    is_a_count = min(labels) in (0, 1) and max(labels) - min(labels) + 1 == len(labels)
+    return is_a_count and len(set(labels.values())) == len(labels)
+
+
+def read_sas(file: InputFile, kind: Format, encoding: str | None) -> Sheet:
+    import pyreadstat
+
+    read = pyreadstat.read_xport if kind is Format.SAS_TRANSPORT else pyreadstat.read_sas7bdat
+    options: dict[str, Any] = {"disable_datetime_conversion": True, "encoding": encoding}
+    notes: tuple[str, ...] = ()
+    try:
+        about = read(str(file.path), metadataonly=True, **options)[1]
+        limits.check_shape(file, about.number_rows or 0, about.number_columns or 0)
+        try:
+            frame, about = read(str(file.path), **options)
+        except UnicodeDecodeError:  # A transport file does not record its encoding.
+            frame, about = read(str(file.path), **options | {"encoding": "cp1252"})
+            notes = ("The text is not Unicode and was read as cp1252. If that is wrong, set encoding.",)
+        for name, display in about.original_variable_types.items():
+            if frame[name].dtype.kind == "f" and (unit := _sas_time_unit(display or "")):
+                frame[name] = pd.to_datetime(frame[name], unit=unit, origin=SAS_EPOCH, errors="coerce")
+        return replace(_sheet(pa.Table.from_pandas(frame, preserve_index=False)), notes=notes)
+    except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError, ValueError, OverflowError) as error:
+        raise damaged(file, "SAS file", error) from None
+
+
+def _sas_time_unit(display: str) -> Literal["s", "D"] | None:
+    return "s" if _SAS_SECONDS.match(display) else "D" if _SAS_DAYS.match(display) else None
 
 
 def _sheet(table: pa.Table) -> Sheet:

@@ -25,6 +25,8 @@ MONTH_NUMBERS = {
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\W+")
 _TIME = re.compile(r"[t :,]+\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]m)? ?(?:z|utc|gmt|[+-]\d\d:?\d\d)?$")
 _ORDINAL = re.compile(r"(?<=\d)(?:st|nd|rd|th)\b|\bof\b")
+_BEFORE_YEAR = r"(?i)(?:fye?|cy|year|yr?|[xv])?[ _]?"
+_SPAN = re.compile(rf"{_BEFORE_YEAR}(\d{{4}}) ?[/\N{{EN DASH}}-] ?(\d\d|\d{{4}})")
 _EXCEL_EPOCH = date(1899, 12, 30)
 _FIRST_YEAR, _LAST_YEAR = 1800, 2200
 _CENTURY_PIVOT = 69
@@ -60,6 +62,28 @@ def parse_dates(text: pd.Series, file: str, dialect: Dialect = INFERRED) -> Pars
 def year_of(cell: str) -> int | None:
     """The year of a cell that could be a date, which the order of day and month does not change."""
     return next((day.year for day in _readings(cell).values()), None)
+
+
+def years_in(cells: Sequence[str]) -> list[int | None]:
+    """For each cell that spells a year alone, as 2017, FY17, x2017 and 2016/17 do, the year in which it ends."""
+    spans = [_SPAN.fullmatch(cell) for cell in cells]
+    # 2011-12 is a month if 2012-12 stands beside it.
+    are_years = all(int(span[2]) % 100 == (int(span[1]) + 1) % 100 for span in spans if span)
+    return [
+        (int(span[1]) + 1 if are_years else None) if span else _plain_year(cell)
+        for cell, span in zip(cells, spans, strict=True)
+    ]
+
+
+def _plain_year(cell: str) -> int | None:
+    if short := re.fullmatch(r"(?i)[fc]y ?'?(\d\d)", cell):
+        return _with_century(int(short[1]))
+    whole = re.fullmatch(rf"{_BEFORE_YEAR}(\d)[,.\s]?(\d{{3}})(?:[.,]0+|[ay년年])?", cell)
+    return int(whole[1] + whole[2]) if whole else None
+
+
+def _with_century(year: int) -> int:
+    return year + (1900 if year >= _CENTURY_PIVOT else 2000)
 
 
 def _iso_dates(cells: pa.ChunkedArray) -> np.ndarray | None:
@@ -105,6 +129,8 @@ def _readings(cell: str) -> Readings:
         return {_CERTAIN: _EXCEL_EPOCH + timedelta(int(serial[1]))}
     if compact := re.fullmatch(r"((?:19|20)\d\d)(\d\d)(\d\d)?(?:\.0)?", cell):
         return _valid({_CERTAIN: (compact[1], compact[2], compact[3])})
+    if period := re.fullmatch(r"(\d{4})[ -]?([mq])(\d\d?)", cell):  # As Stata writes a month or a quarter.
+        return _valid({_CERTAIN: (period[1], str(int(period[3]) * (3 if period[2] == "q" else 1)), None)})
     if not re.fullmatch(r"[a-z0-9\s,./\-年月日년월일]{5,30}", cell):
         return {}
     numbers, words = re.findall(r"[0-9]+", cell), re.findall(r"[a-z]+", cell)
@@ -142,7 +168,7 @@ def _valid(spellings: dict[str, tuple[str, str, str | None]]) -> Readings:
             continue
         year, month = int(year_text), int(month_text)
         if len(year_text) == 2:
-            year += 1900 if year >= _CENTURY_PIVOT else 2000
+            year = _with_century(year)
         if _FIRST_YEAR <= year < _LAST_YEAR and 1 <= month <= 12:
             last_day = monthrange(year, month)[1]
             if 1 <= (day := int(day_text or last_day)) <= last_day:

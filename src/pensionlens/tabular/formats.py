@@ -3,7 +3,7 @@
 import zipfile
 from enum import Enum, auto
 
-from pensionlens.errors import InputError
+from pensionlens.errors import InputError, NothingToReadError
 from pensionlens.study.base import InputFile
 from pensionlens.tabular.limits import check_file_size
 
@@ -14,6 +14,8 @@ class Format(Enum):
     XLS = auto()
     PARQUET = auto()
     STATA = auto()
+    SAS = auto()
+    SAS_TRANSPORT = auto()
     ZIP = auto()
     GZIP = auto()
 
@@ -22,6 +24,8 @@ _SIGNATURES = {
     b"\xd0\xcf\x11\xe0": Format.XLS,
     b"PAR1\x15": Format.PARQUET,
     b"<stata_dta>": Format.STATA,
+    bytes(12) + b"\xc2\xea\x81\x60": Format.SAS,
+    b"HEADER RECORD***": Format.SAS_TRANSPORT,
     b"\x1f\x8b": Format.GZIP,
 }
 # Stata files from before 2013 have no signature, nor has a Parquet file that holds no rows.
@@ -41,6 +45,10 @@ def file_format(file: InputFile) -> Format:
             return Format.ZIPPED_WORKBOOK if _WORKBOOK_PARTS & set(archive.namelist()) else Format.ZIP
     if start.startswith(b"%PDF"):
         raise InputError("this is a PDF, not a table.", "Put its figures in a spreadsheet.", file=file.label)
+    if not start:
+        raise NothingToReadError(
+            "the file is empty.", "Give it a header and at least one row.", file=file.label
+        )
     by_signature = (found for signature, found in _SIGNATURES.items() if start.startswith(signature))
     return next(by_signature, _SUFFIXES.get(file.path.suffix.lower(), Format.TEXT))
 

@@ -8,7 +8,7 @@ from pensionlens.errors import InputError
 from pensionlens.study.base import InputFile
 from pensionlens.study.dialect import INFERRED, Dialect
 from pensionlens.tabular.archive import is_archive, unpacked
-from pensionlens.tabular.columnar import read_parquet, read_stata
+from pensionlens.tabular.columnar import read_parquet, read_sas, read_stata
 from pensionlens.tabular.delimited import read_delimited
 from pensionlens.tabular.formats import Format, file_format
 from pensionlens.tabular.sheet import Sheet, header_key
@@ -44,6 +44,8 @@ def read_sheets(
         yield from sheets
     elif kind is Format.TEXT:
         yield read_delimited(file, dialect, expected)
+    elif kind in (Format.SAS, Format.SAS_TRANSPORT):
+        yield read_sas(file, kind, dialect.encoding)
     else:
         yield read_parquet(file) if kind is Format.PARQUET else read_stata(file)
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from itertools import zip_longest
 
@@ -26,6 +26,8 @@ class Sheet:
     delimiter: str | None = None
     cells_per_row: np.ndarray | None = None
     ends_mid_line: bool = False
+    # Of Stata files alone: by header, the numbers behind a column whose cells are their labels.
+    codes: dict[str, pd.Series] = field(default_factory=dict)
 
     @cached_property
     def columns(self) -> list[pa.ChunkedArray]:

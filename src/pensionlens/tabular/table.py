@@ -35,9 +35,10 @@ class Table:
     notes: tuple[str, ...]  # What was inferred, in plain words.
     broken_rows: pd.Series  # Why each row whose cells cannot be trusted cannot.
     uneven_rows: pd.Index  # Rows with another number of cells than the rest.
+    codes: dict[str, pd.Series]  # As a sheet's.
 
     @cached_property
-    def _keys(self) -> list[str]:
+    def keys(self) -> list[str]:
         return [header_key(name) for name in self.cells.columns]
 
     @cached_property
@@ -55,7 +56,7 @@ class Table:
     def find(self, header: str, *, exact_first: bool = False) -> pd.Series | None:
         """The column under `header`, whatever its case or spacing. `exact_first` tells '+1%' from '-1%'."""
         wanted = header_key(header)
-        places = [at for at, key in enumerate(self._keys) if key == wanted]
+        places = [at for at, key in enumerate(self.keys) if key == wanted]
         if exact_first and len(places) > 1:
             places = [at for at in places if self.cells.columns[at] == header] or places
         if len(places) > 1:
@@ -148,4 +149,5 @@ def table_in(file: InputFile, sheet: Sheet, expected: Collection[str], dialect: 
         sheet.delimiter,
         (*sheet.notes, *notes),
         *misshapen_rows(sheet, header_row, rows),
+        sheet.codes,
     )

@@ -7,10 +7,12 @@ from pensionlens.errors import InputError
 from pensionlens.months import nearest_month_end
 from pensionlens.study.base import InputFile
 from pensionlens.study.curves import CurveSettings
+from pensionlens.tabular.dates import year_of
 from pensionlens.tabular.sheet import has_figures, is_figure
 from pensionlens.tabular.values import parse_dates
 
 _CURRENT_METHOD_FROM = pd.Timestamp("2009-12-31")
+_FEWEST_MATURITIES = 5
 _REMEDY = "An 'ftse' file is FTSE's workbook as published."
 _OLD_METHOD = "FTSE's old method, replaced in December 2009"
 
@@ -34,6 +36,16 @@ def read(file: InputFile, settings: CurveSettings) -> pd.DataFrame:
     return points.assign(kind="corporate")
 
 
+def _has_curve_shape(grid: pd.DataFrame) -> bool:
+    """Whether a row of dates has many rows of figures under it. The index blocks have only a few."""
+    rows = grid.iloc[:, :4].to_numpy()
+    dated = [at for at, row in enumerate(rows) if year_of(row[-1])]
+    return (
+        bool(dated)
+        and sum(is_figure(row[0]) and is_figure(row[-1]) for row in rows[dated[0] :]) >= _FEWEST_MATURITIES
+    )
+
+
 def _curve_block(grid: pd.DataFrame, file: str, settings: CurveSettings) -> pd.DataFrame | None:
     """The index blocks above the curve have rows of dates too, so the curve is found by its title."""
     labels = grid.iloc[:, 0].str.lower().str.replace(r"\s+", " ", regex=True)
@@ -47,6 +59,11 @@ def _curve_block(grid: pd.DataFrame, file: str, settings: CurveSettings) -> pd.D
         ):
             problem = "no row under this title starts with 'Date'."
             raise InputError(problem, _REMEDY, file=file, row=int(titles[0]))
+        if not len(titles) and _has_curve_shape(grid):
+            problem = (
+                "a sheet has dates and rates, but no title 'Pension Discount Curve' in its first column."
+            )
+            raise InputError(problem, _REMEDY, file=file, row=int(grid.index[0]))
         return None
     date_row = date_rows[date_rows > dated[-1]][0]
     body = maturity_rows(grid.loc[date_row + 1 :], file, settings)

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from pensionlens.errors import InputError
+from pensionlens.errors import InputError, NothingToReadError
 from pensionlens.ingest.extract import Extract
 from pensionlens.ingest.vendors.xbrl import scheme_years
 from pensionlens.study.base import InputFile
@@ -22,6 +22,7 @@ from pensionlens.tabular.values import parse_dates
 
 HEADERS = ("cik", "concept", "end", "dimensions", "unit", "value")
 _OPTIONAL_HEADERS = ("start", "filed", "name")
+_COMPANY_KEYS = {"cik", "entityName", "facts"}
 _ANNUAL_FORM = "(?:(?:10-K|20-F|40-F).*)?"
 
 
@@ -34,7 +35,9 @@ def is_json(file: InputFile) -> bool:
         return False
     with file.path.open("rb") as stream:
         # Past a byte-order mark, and the zeros of UTF-16.
-        return bool(re.match(rb'[\xef\xbb\xbf\xfe\xff\s\0]*\{[\s\0]*"', stream.read(200)))
+        return bool(
+            re.match(rb'[\xef\xbb\xbf\xfe\xff\s\0]*(?:\{[\s\0]*["}]|\[[\s\0]*\][\s\0]*$)', stream.read(200))
+        )
 
 
 def from_table(table: Table) -> Extract:
@@ -56,6 +59,10 @@ def from_company_facts(file: InputFile, dialect: Dialect) -> Extract:
         company = json.loads(read_utf8(file, dialect.encoding)[0])
     except (ValueError, RecursionError) as error:
         raise InputError(f"not valid JSON ({error}).", "Download it again.", file=file.label) from None
+    if not company or (
+        isinstance(company, dict) and company.keys() <= _COMPANY_KEYS and not company.get("facts")
+    ):
+        raise NothingToReadError("no fact is in this file.", remedy, file=file.label)
     try:
         records = list(_records(company))
         about = {
@@ -78,7 +85,7 @@ def from_company_facts(file: InputFile, dialect: Dialect) -> Extract:
 def _records(company: Any) -> Iterator[tuple[str, ...]]:
     for taxonomy, concepts in company["facts"].items():
         for concept, about in concepts.items():
-            for unit, facts in about["units"].items():
+            for unit, facts in about.get("units", {}).items():
                 for fact in facts:
                     value = fact["val"]
                     text = (

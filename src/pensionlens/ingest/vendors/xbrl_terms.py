@@ -35,22 +35,55 @@ PLAN_CONCEPTS = {
     "actual_return": [f"{_PLAN}ActualReturnOnPlanAssets"],
     "expected_return": [f"{_PLAN}ExpectedReturnOnPlanAssets"],
     "expected_return_rate": [f"{_ASSUMED}NetPeriodicBenefitCostExpectedLongTermReturnOnAssets"],
+    "inflation_rate": ["ActuarialAssumptionOfExpectedRatesOfInflation"],
+    "salary_growth_rate": [
+        f"{_ASSUMED}BenefitObligationRateOfCompensationIncrease",
+        "ActuarialAssumptionOfExpectedRatesOfSalaryIncreases",
+    ],
     "equity_share": [f"{_PLAN}WeightedAverageAssetAllocations"],
+}
+# These overlap: "long" is "noncurrent" and "long_current", and "current" is "short" and "long_current".
+DEBT_PARTS = {
+    "total": ["DebtLongtermAndShorttermCombinedAmount", "Borrowings", "DebtAndCapitalLeaseObligations"],
+    "long": ["LongTermDebt", "LongTermDebtAndCapitalLeaseObligationsIncludingCurrentMaturities"],
+    "noncurrent": [
+        "LongTermDebtNoncurrent",
+        "LongTermDebtAndCapitalLeaseObligations",
+        "LongtermBorrowings",
+        "NoncurrentPortionOfNoncurrentBorrowings",
+    ],
+    "current": ["DebtCurrent", "CurrentBorrowingsAndCurrentPortionOfNoncurrentBorrowings"],
+    "long_current": [
+        "LongTermDebtCurrent",
+        "LongTermDebtAndCapitalLeaseObligationsCurrent",
+        "CurrentPortionOfLongtermBorrowings",
+    ],
+    "short": ["ShortTermBorrowings", "ShorttermBorrowings"],
+    # These two are parts of "short".
+    "paper": ["CommercialPaper"],
+    "other_short": ["OtherShortTermBorrowings", "ShortTermBankLoansAndNotesPayable"],
 }
 SPONSOR_CONCEPTS = {
     "total_assets": ["Assets"],
     "total_liabilities": ["Liabilities"],
-    "total_debt": ["LongTermDebt", "Borrowings"],
+    "total_debt": [concept for concepts in DEBT_PARTS.values() for concept in concepts],
     "market_value": ["EntityPublicFloat"],
     "sales": [
         "Revenues",
         "RevenueFromContractWithCustomerExcludingAssessedTax",
+        "RevenueFromContractWithCustomerIncludingAssessedTax",
         "SalesRevenueNet",
         "Revenue",
     ],
     "ebit": ["OperatingIncomeLoss", "ProfitLossFromOperatingActivities"],
     "net_income": ["NetIncomeLoss", "ProfitLoss"],
-    "interest_expense": ["InterestExpense", "FinanceCosts"],
+    "interest_expense": [
+        "InterestExpense",
+        "InterestExpenseNonoperating",
+        "InterestAndDebtExpense",
+        "InterestExpenseDebt",
+        "FinanceCosts",
+    ],
     "cash": ["CashAndCashEquivalentsAtCarryingValue", "CashAndCashEquivalents"],
     "current_assets": ["AssetsCurrent", "CurrentAssets"],
     "current_liabilities": ["LiabilitiesCurrent", "CurrentLiabilities"],
@@ -63,6 +96,18 @@ _PENSION_MEMBERS = {"PensionPlansDefinedBenefitMember", "PensionDefinedBenefitPl
 _US_PENSION_MEMBERS = {"UnitedStatesPensionPlansOfUSEntityDefinedBenefitMember"}
 _HOME_MEMBERS = {"US", "DomesticPlanMember", "DomesticDefinedBenefitPlansMember"}
 _EQUITY_MEMBERS = {"EquitySecuritiesMember", f"{_PLAN}EquitySecuritiesMember"}
+# The members that make a discount rate one end of a range.
+RANGE_ENDS = {
+    "discount_rate_low": "(?:Minimum|BottomOfRange)Member",
+    "discount_rate_high": "(?:Maximum|TopOfRange)Member",
+}
+# Pairs of members that split all the plans between them.
+HALVES = [("OverfundedPlanMember", "UnderfundedPlanMember"), ("FundedPlanMember", "UnfundedPlanMember")]
+
+
+def dimension_with(member: str) -> str:
+    """A pattern for the one dimension that has this member."""
+    return rf"[^;]*[=:_]{member}\s*(?:;|$)"
 
 
 class Scope(IntEnum):
@@ -78,7 +123,10 @@ class Scope(IntEnum):
 def scope_of(dimensions: str, *, of_equities: bool = False) -> Scope:
     """`dimensions` is as 'us-gaap:RetirementPlanTypeAxis=us-gaap:PensionPlansDefinedBenefitMember;...'."""
     pairs = filter(str.strip, dimensions.split(";"))
-    members = {re.split(r"[=:_]", pair)[-1].strip() for pair in pairs} - {"ConsolidatedMember"}
+    members = {re.split(r"[=:_]", pair)[-1].strip() for pair in pairs} - {
+        "ConsolidatedMember",
+        "WeightedAverageMember",
+    }
     if any(map(_HEALTH_MEMBER.search, members)):
         return Scope.HEALTH
     if of_equities:
