@@ -33,6 +33,7 @@ def measure(schemes: pd.DataFrame, curves: BenchmarkCurves, settings: SampleSett
     # A row with no benchmark has its line already.
     left_out = panel[~panel["in_sample"] & (panel["sample_exclusion"] != "no benchmark")]
     sample_issues = issues_for(left_out, "", left_out["sample_exclusion"], Action.NOT_IN_SAMPLE)
-    return Measured(
-        panel, regression_sample(panel, settings), combine_issues([benchmark_issues, sample_issues])
-    )
+    sample = regression_sample(panel, settings)
+    if panel.loc[sample.index, "benchmark_method"].nunique() > 1:
+        sample["benchmark_method"] = panel["benchmark_method"]
+    return Measured(panel, sample, combine_issues([benchmark_issues, sample_issues]))
