@@ -12,6 +12,7 @@ from pensionlens.version import __version__
 
 _HOMES = {
     "load_study": "pensionlens.study.loading",
+    "extract_reports": "pensionlens.api",
     "run_study": "pensionlens.api",
     "benchmark_rate": "pensionlens.api",
     "verify_run": "pensionlens.pipeline.verify",

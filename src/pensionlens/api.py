@@ -1,9 +1,11 @@
 """The public functions that span several stages."""
 
+from collections.abc import Iterable
 from datetime import date
 from pathlib import Path
 
 from pensionlens.curves.quote import Quote, quote
+from pensionlens.pipeline import extraction
 from pensionlens.pipeline.progress import Progress
 from pensionlens.pipeline.sequence import run_steps
 from pensionlens.pipeline.study_curves import chosen_currency, study_curves, study_or_builtin
@@ -12,6 +14,26 @@ from pensionlens.runs.folder import Run, open_run
 from pensionlens.study.loading import as_study
 from pensionlens.study.model import Study
 from pensionlens.workspace import Workspace
+
+
+def extract_reports(
+    reports: str | Path | Iterable[str | Path],
+    out: str | Path,
+    *,
+    country: str = "GB",
+    workers: int | None = None,
+    scheduler: str | None = None,
+    prefect: bool = False,
+    progress: Progress | None = None,
+) -> extraction.Extraction:
+    """Read cited pension figures from annual reports in files, folders or archives, and write them to `out`."""
+    paths = [Path(reports)] if isinstance(reports, str | Path) else list(map(Path, reports))
+    arguments = (paths, Path(out), country, workers, scheduler, progress or (lambda *_: None))
+    if prefect:
+        from pensionlens.flows.extraction import extract
+
+        return extract(*arguments)
+    return extraction.extract(*arguments)
 
 
 def run_study(

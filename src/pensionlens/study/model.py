@@ -76,7 +76,7 @@ class Study(Settings):
 
     def input_patterns(self) -> list[str]:
         model = [f"{self.duration.model}/*"] if self.duration.model else []
-        return [*self.schemes.files, *self.curves_in_use.patterns(), *model]
+        return [*self.schemes.files, *self.schemes.citations, *self.curves_in_use.patterns(), *model]
 
     def folders_for(self, file_name: str, patterns: Iterable[str]) -> list[Path]:
         """The folders in which one of the patterns would match a file of this name."""
