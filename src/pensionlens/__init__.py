@@ -16,6 +16,7 @@ _HOMES = {
     "run_study": "pensionlens.api",
     "benchmark_rate": "pensionlens.api",
     "verify_run": "pensionlens.pipeline.verify",
+    "project_run": "pensionlens.pipeline.projection",
     "compare_runs": "pensionlens.runs.comparison",
     "check_scheme": "pensionlens.pipeline.check",
     "open_run": "pensionlens.runs.folder",

@@ -16,7 +16,7 @@ from pensionlens.version import __version__
 # Each is a module of this package, with a function or a group named `command`.
 _COMMANDS = (
     *("demo", "init", "fetch", "extract", "validate", "run", "curve", "check", "screen", "review"),
-    *("simulate", "value", "replicate", "schedule", "verify", "diff"),
+    *("project", "simulate", "value", "replicate", "schedule", "verify", "diff"),
 )
 
 app = typer.Typer(

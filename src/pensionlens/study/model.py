@@ -14,6 +14,7 @@ from pensionlens.study.base import InputFile, Settings
 from pensionlens.study.bases import BasesSettings
 from pensionlens.study.curves import BenchmarkSettings, CurvesSettings
 from pensionlens.study.duration import DurationSettings
+from pensionlens.study.projection import ProjectionSettings
 from pensionlens.study.robustness import RobustnessSettings
 from pensionlens.study.sample import SampleSettings
 from pensionlens.study.schemes import SchemeSettings
@@ -35,6 +36,7 @@ class Study(Settings):
     robustness: RobustnessSettings = RobustnessSettings()
     screen: ScreenSettings = ScreenSettings()
     bases: BasesSettings = BasesSettings()
+    projection: ProjectionSettings | None = None
 
     _path: Path = PrivateAttr(Path("study.toml"))
     _pinned: Mapping[str, list[InputFile]] = PrivateAttr({})
@@ -76,7 +78,8 @@ class Study(Settings):
 
     def input_patterns(self) -> list[str]:
         model = [f"{self.duration.model}/*"] if self.duration.model else []
-        return [*self.schemes.files, *self.schemes.citations, *self.curves_in_use.patterns(), *model]
+        index = [self.projection.equity_index] if self.projection and self.projection.equity_index else []
+        return [*self.schemes.files, *self.schemes.citations, *self.curves_in_use.patterns(), *model, *index]
 
     def folders_for(self, file_name: str, patterns: Iterable[str]) -> list[Path]:
         """The folders in which one of the patterns would match a file of this name."""
