@@ -1,7 +1,8 @@
 """How often the screen finds planted discretion, and how often it accuses an honest scheme. All data is synthetic.
 
 In each panel 5% of schemes add 50 bp, every rate scatters by 10 bp, and the true curve differs from the
-screen's by up to 40 bp either way each year. Exits with 1 if a case with a target misses it.
+screen's by up to 40 bp either way each year, unless its case says otherwise.
+Exits with 1 if a case with a target misses it.
 """
 
 import argparse
@@ -20,6 +21,7 @@ from pensionlens.duration.known import known_durations
 from pensionlens.ingest.reading import read_schemes
 from pensionlens.measures.measuring import measure
 from pensionlens.pipeline.study_curves import study_curves
+from pensionlens.screening.shortlist import shortlist
 from pensionlens.screening.stage import screen
 from pensionlens.simulation.demo_curves import synthetic_curves
 from pensionlens.simulation.demo_panel import PAPER_SPONSORS, synthetic_panel
@@ -27,6 +29,7 @@ from pensionlens.study.loading import load_study
 from pensionlens.study.model import Study
 
 PLANTED_SHARE, PLANTED_BP, SCATTER_BP, CURVE_ERROR_BP = 0.05, 50, 10, 40
+FOREIGN_BP = (100, 300)
 LEAST_FOUND, MOST_ACCUSED = 0.90, 0.02
 DISCLOSED_SHARE, ASSUMED_YEARS = 0.2, 18.0
 
@@ -37,7 +40,10 @@ class Case:
     all_december: bool = False
     error_by_month: bool = False
     sponsors: int = PAPER_SPONSORS
-    has_target: bool = False
+    planted_share: float = PLANTED_SHARE
+    scatter_bp: float = SCATTER_BP
+    foreign_share: float = 0.0
+    most_accused: float | None = None  # Set where the case has a target.
 
     @property
     def trains_a_model(self) -> bool:
@@ -45,10 +51,14 @@ class Case:
 
 
 CASES = {
-    "Known durations, December year-ends": Case(all_december=True, has_target=True),
-    "Known durations, six year-ends": Case(has_target=True),
+    "Known durations, December year-ends": Case(all_december=True, most_accused=MOST_ACCUSED),
+    "Known durations, six year-ends": Case(most_accused=MOST_ACCUSED),
     "The same, with a new curve error every month": Case(error_by_month=True),
     "Known durations, six year-ends, 40 schemes": Case(sponsors=40),
+    "Known durations, 40% foreign plans 100 to 300 bp low": Case(foreign_share=0.4, most_accused=0.01),
+    "Known durations, all honest, scattering by 40 bp": Case(
+        planted_share=0, scatter_bp=40, most_accused=0.005
+    ),
     "80% predicted: any scheme discloses in some years": Case("some years"),
     "80% predicted: most schemes never disclose": Case("some schemes"),
     "All durations assumed": Case("assumed"),
@@ -69,10 +79,11 @@ def planted_panel(case: Case, curves: BenchmarkCurves, seed: int) -> pd.DataFram
     period, periods = pd.factorize(rows["year_end"] if case.error_by_month else rows["year_end"].dt.year)
     true_benchmark = benchmark + rng.uniform(-CURVE_ERROR_BP, CURVE_ERROR_BP, len(periods))[period] / 100
     scheme, _ = pd.factorize(rows["scheme_id"])
-    rows["added_bp"] = PLANTED_BP * (
-        rng.permutation(case.sponsors)[scheme] < round(PLANTED_SHARE * case.sponsors)
-    )
-    rate = (true_benchmark + (rows["added_bp"] + rng.normal(0, SCATTER_BP, len(rows))) / 100).round(2)
+    place = rng.permutation(case.sponsors)[scheme]
+    planted = PLANTED_BP * (place < round(case.planted_share * case.sponsors))
+    abroad = np.random.default_rng([seed, 2]).uniform(*FOREIGN_BP, case.sponsors)[scheme]
+    rows["added_bp"] = planted - abroad * (place >= round((1 - case.foreign_share) * case.sponsors))
+    rate = (true_benchmark + (rows["added_bp"] + rng.normal(0, case.scatter_bp, len(rows))) / 100).round(2)
     disclosed = {
         "known": True,
         "some years": rng.random(len(rows)) < DISCLOSED_SHARE,
@@ -106,7 +117,9 @@ def screened_panel(case: Case, curves: BenchmarkCurves, seed: int) -> pd.DataFra
         read.schemes, known, study, trainer=lambda rows: train_afresh(rows.changed(splits=0))
     )
     panel = measure(read.schemes.join(durations.columns), curves, study.sample).panel
-    panel = panel.join(screen(panel, read.issues, curves, study.screen).columns)
+    screened = screen(panel, read.issues, curves, study.screen)
+    panel = panel.join([screened.columns, screened.working])
+    panel["listed"] = panel["scheme_id"].isin(shortlist(panel, study.screen)["scheme_id"])
     return panel.merge(truth, on=["scheme_id", "year_end"], validate="1:1")
 
 
@@ -114,7 +127,12 @@ def scores(panel: pd.DataFrame) -> dict[str, float]:
     planted, aggressive = panel["added_bp"] > 0, panel["flag"] == "aggressive"
     naive = panel["discretion_bp"] >= PLANTED_BP / 2
     covered = panel["true_discretion_bp"].between(panel["discretion_low_bp"], panel["discretion_high_bp"])
+    listed = panel["listed"].groupby([planted, panel["scheme_id"]]).any().groupby(level=0).mean()
     return {
+        "planted_listed": listed.get(True, np.nan),
+        "others_listed": listed[False],
+        "foreign_prudent": (panel["flag"] == "prudent")[panel["added_bp"] < 0].mean(),
+        "honest_gap_bp": panel.loc[panel["added_bp"] == 0, "peer_gap_bp"].median(),
         "found": aggressive[planted].mean(),
         "accused": aggressive[~planted].mean(),
         "planted_uncertain": (panel["flag"] == "uncertain")[planted].mean(),
@@ -135,7 +153,7 @@ def main() -> int:
     print("Synthetic panels. Means over seeds, with the worst seed in brackets.\n")
     print(
         "| Case | Seeds | Planted, aggressive | Honest, aggressive | Planted, uncertain | Interval covers "
-        "| Benchmark alone: planted, honest |\n|---|--:|--:|--:|--:|--:|--:|"
+        "| Benchmark alone: planted, honest | Shortlisted: planted, honest |\n|---|--:|--:|--:|--:|--:|--:|--:|"
     )
     missed = False
     for name, case in CASES.items():
@@ -144,13 +162,15 @@ def main() -> int:
         seeds = max(1, arguments.seeds // 5) if case.trains_a_model else arguments.seeds
         results = pd.DataFrame(scores(screened_panel(case, curves, seed)) for seed in range(seeds))
         mean = results.mean()
-        print(
+        line = (
             f"| {name} | {seeds} | {mean['found']:.1%} ({results['found'].min():.1%}) "
             f"| {mean['accused']:.2%} ({results['accused'].max():.2%}) | {mean['planted_uncertain']:.1%} "
-            f"| {mean['covered']:.1%} | {mean['naive_found']:.0%}, {mean['naive_accused']:.0%} |",
-            flush=True,
+            f"| {mean['covered']:.1%} | {mean['naive_found']:.0%}, {mean['naive_accused']:.0%} "
+            f"| {mean['planted_listed']:.0%}, {mean['others_listed']:.1%} |"
         )
-        missed |= case.has_target and (mean["found"] < LEAST_FOUND or mean["accused"] > MOST_ACCUSED)
+        print(line.replace("nan% (nan%)", "none").replace("nan%", "none"), flush=True)
+        if case.most_accused is not None:
+            missed |= mean["found"] < LEAST_FOUND or mean["accused"] > case.most_accused
     return int(missed)
 
 

@@ -9,6 +9,7 @@ from pensionlens.curves.curve import CurveHistory, CurveInfo
 from pensionlens.data_issues import combine_issues
 from pensionlens.measures.benchmarks import assign_benchmarks
 from pensionlens.measures.ratios import deficit_measures
+from pensionlens.screening.shortlist import shortlist
 from pensionlens.screening.stage import screen
 from pensionlens.study.screen import ScreenSettings
 
@@ -52,12 +53,22 @@ def screened():
         for end in ("duration_low_years", "duration_high_years"):
             panel[end] = panel.get(end, panel["duration_years"]).fillna(panel["duration_years"])
         curves = _curves(curve or {1.0: 4.0, 40.0: 4.0}, source)
-        panel = panel.join(assign_benchmarks(panel, curves)[0])
+        benchmarks = assign_benchmarks(panel, curves)[0]
+        if "other_source_pct" in panel:  # Stands for a second source, whose benchmark is that much higher.
+            benchmarks["benchmark_rate_pct"] += panel["other_source_pct"].fillna(0)
+            benchmarks.loc[panel["other_source_pct"].notna(), "benchmark_source"] = "other"
+        panel = panel.join(benchmarks)
         panel = panel.join(deficit_measures(panel))
         lines = combine_issues([pd.DataFrame(list(issues))])
-        return panel.join(screen(panel, lines, curves, ScreenSettings(**settings)).columns)
+        found = screen(panel, lines, curves, ScreenSettings(**settings))
+        return panel.join([found.columns, found.working])
 
     return run
+
+
+@pytest.fixture
+def shortlisted(screened):
+    return lambda rows, **options: shortlist(screened(rows, **options), ScreenSettings())
 
 
 @pytest.fixture(scope="session")

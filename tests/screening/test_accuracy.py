@@ -1,18 +1,55 @@
 import runpy
 
 import pandas as pd
+import pytest
 from support import REPOSITORY
 
 from pensionlens.screening.summary import ScreenSummary
 from pensionlens.simulation.demo_curves import synthetic_curves
 
 
-def test_planted_discretion_is_found_through_a_wrong_curve():
+@pytest.fixture(scope="module")
+def scored():
     benchmark = runpy.run_path(str(REPOSITORY / "benchmarks/screen_accuracy.py"))
-    case, curves = benchmark["Case"](), synthetic_curves()
-    scores = pd.DataFrame(
-        benchmark["scores"](benchmark["screened_panel"](case, curves, seed)) for seed in range(3)
+    curves, score, panel = synthetic_curves(), benchmark["scores"], benchmark["screened_panel"]
+    return lambda **case: pd.DataFrame(
+        score(panel(benchmark["Case"](**case), curves, seed)) for seed in range(3)
     )
+
+
+def test_foreign_plans_neither_hide_planted_rates_nor_accuse_honest_ones(scored):
+    scores = scored(foreign_share=0.4)
+    assert scores["found"].min() >= 0.90
+    assert scores["accused"].max() <= 0.01
+    assert scores["foreign_prudent"].max() <= 0.05
+    assert scores["honest_gap_bp"].abs().max() <= 3
+
+
+def test_wide_honest_scatter_is_not_accused(scored):
+    scores = scored(planted_share=0, scatter_bp=40)
+    assert scores["accused"].max() <= 0.005
+    assert scores["others_listed"].mean() <= 0.025
+    assert scores["naive_accused"].min() > 0.2
+
+
+def test_us_sponsors_are_compared_with_dollar_plans_only(real_run):
+    run = real_run("us-sponsors")
+    aggressive = run.scheme_years.query("flag == 'aggressive'")
+    assert aggressive["discretion_bp"].min() > 15
+    assert {2013, 2014} <= set(aggressive.query("scheme_id == 'BIG'")["year"])
+    assert "LH" in set(run.table("shortlist")["scheme_id"])
+
+
+def test_few_korean_sponsors_are_accused_or_listed(real_run):
+    run = real_run("korea")
+    rows = run.scheme_years.query("year >= 2015")
+    assert (rows["flag"] == "aggressive").groupby(rows["year"]).mean().max() <= 0.06
+    assert 0 < len(run.table("shortlist")) <= 0.10 * run.scheme_years["scheme_id"].nunique()
+
+
+def test_planted_discretion_is_found_through_a_wrong_curve(scored):
+    scores = scored()
+    assert scores["planted_listed"].min() >= 0.90
     assert scores["found"].min() >= 0.90
     assert scores["accused"].max() <= 0.02
     assert scores["covered"].min() >= 0.90

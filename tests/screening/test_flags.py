@@ -24,7 +24,7 @@ def doubt(column, scheme_id="S0"):
 @pytest.mark.parametrize("curve_error_pct", [-0.4, 0, 0.4])
 def test_an_error_common_to_the_year_end_changes_no_flag(screened, curve_error_pct):
     rates = np.array([4.5, 4.25, 4.24, 3.76, 3.75, *[4.0] * 20]) + curve_error_pct
-    rows = screened([{"discount_rate_pct": rate} for rate in rates])
+    rows = screened([{"discount_rate_pct": rate} for rate in rates], false_discovery_rate=1)
     assert list(rows["flag"][:6]) == ["aggressive", "aggressive", "in_line", "in_line", "prudent", "in_line"]
     assert rows["peer_gap_bp"][0] == pytest.approx(50)
     assert rows["discretion_bp"][0] == pytest.approx(50 + 100 * curve_error_pct)
@@ -54,7 +54,9 @@ def test_the_thresholds_come_from_the_study(screened):
 )
 def test_the_peers_median_is_that_of_the_other_reliable_rows(cells):
     panel = pd.DataFrame(cells, columns=["currency", "month_end", "discretion_bp", "reliable"])
-    panel = panel.assign(year=panel["month_end"] // 2, discretion_bp=panel["discretion_bp"] * 1.0)
+    panel = panel.assign(
+        year=panel["month_end"] // 2, discretion_bp=panel["discretion_bp"] * 1.0, benchmark_source=""
+    )
     found = peer_statistics(panel, panel["reliable"], min_peers=2, widen=True)
     for place, row in panel.iterrows():
         others = panel[panel["reliable"] & (panel["currency"] == row["currency"]) & (panel.index != place)]
@@ -102,7 +104,7 @@ def test_a_hump_inside_the_durations_interval_counts(screened):
 def test_the_hqm_curve_is_allowed_to_be_further_too_high(screened):
     rows = screened(at(3.4) + at(4.6), source="fred-hqm")
     assert list(rows["flag"]) == ["uncertain", "aggressive"]
-    assert (rows["discretion_low_bp"][0], rows["discretion_high_bp"][0]) == pytest.approx((-100, 25))
+    assert (rows["discretion_low_bp"][0], rows["discretion_high_bp"][0]) == pytest.approx((-100, 10))
 
 
 def test_an_assumed_duration_can_leave_a_gap_unproven(screened):

@@ -26,7 +26,10 @@ def columns_used(duration_source: str) -> tuple[str, ...]:
 
 
 def input_doubts(panel: pd.DataFrame, issues: pd.DataFrame) -> pd.DataFrame:
-    """By row of `panel`: the first `doubt` that bears on its flag, and `market_value_doubted`."""
+    """By row of `panel`: the first `doubt` that bears on its flag, `gap_doubted` and `market_value_doubted`.
+
+    Plan assets bear on the deficit, but not on how far the rate lies from others.
+    """
     # In a sheet with companies across, a row holds many schemes.
     keys = ["source_file", "source_row", "scheme_id"]
     rows = panel[[*keys, "duration_source"]].reset_index(names="place")
@@ -40,6 +43,9 @@ def input_doubts(panel: pd.DataFrame, issues: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "doubt": first.reindex(panel.index).astype("str"),
+            "gap_doubted": panel.index.isin(
+                doubted.loc[bears & (doubted["column"] != "plan_assets"), "place"]
+            ),
             "market_value_doubted": panel.index.isin(
                 doubted.loc[doubted["column"] == "market_value", "place"]
             ),

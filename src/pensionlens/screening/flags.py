@@ -7,6 +7,8 @@ import pandas as pd
 
 from pensionlens.study.screen import ScreenSettings
 
+_UNUSUAL_Z = 1.96
+
 
 class Flag(StrEnum):
     """In the watchlist's order."""
@@ -27,11 +29,15 @@ def judge(rows: pd.DataFrame, settings: ScreenSettings) -> pd.DataFrame:
     clear = low.where(gap > 0, -high) >= settings.margin_bp
     # A rate below its peers' but surely above the market's is not prudent, nor the reverse aggressive.
     contradicted = large & (rows["discretion_high_bp"].where(gap > 0, -rows["discretion_low_bp"]) < 0)
+    # Without peers there is no q-value, and the interval alone decides.
+    unproven = large & (rows["q_value"] > settings.false_discovery_rate)
+    ordinary = unproven & (rows["peer_z"].abs() < _UNUSUAL_Z)
     flag = np.select(
-        [~rows["reliable"], ~large, ~clear | contradicted, gap > 0],
+        [~rows["reliable"], ~large | ordinary, ~clear | contradicted | unproven, gap > 0],
         [Flag.UNCERTAIN, Flag.IN_LINE, Flag.UNCERTAIN, Flag.AGGRESSIVE],
         Flag.PRUDENT,
     )
     steps = {"gap_bp": gap, "gap_low_bp": low, "gap_high_bp": high}
-    steps |= {"gap_is_large": large, "gap_is_clear": clear, "market_contradicts": contradicted}
+    steps |= {"gap_is_large": large, "gap_is_clear": clear, "market_contradicts": contradicted & ~ordinary}
+    steps |= {"gap_is_ordinary": ordinary, "gap_may_be_chance": unproven & ~ordinary}
     return pd.DataFrame(steps | {"flag": pd.array(flag, dtype="str")})

@@ -3,10 +3,11 @@
 import numpy as np
 import pandas as pd
 
-_MONTH, _YEAR = ["currency", "month_end"], ["currency", "year"]
-_SD_PER_MAD = 1.4826
+# Two sources of the benchmark differ by more than sponsors do, so a group never holds both.
+MONTH, YEAR = ["currency", "month_end", "benchmark_source"], ["currency", "year", "benchmark_source"]
+SD_PER_MAD = 1.4826
 _MEDIAN_ERROR_PER_SD = 1.645 * 1.2533  # Half of a median's 90% interval, times the root of the count.
-_LEAST_SD_BP = 10.0  # A few peers can agree by chance; in surveys they scatter by about this much.
+LEAST_SD_BP = 10.0  # A few peers can agree by chance; in surveys they scatter by about this much.
 
 
 def peer_statistics(
@@ -17,10 +18,12 @@ def peer_statistics(
     A group never spans years, whose curves have errors of their own. A row with too few peers has none.
     """
     discretion = panel["discretion_bp"].where(reliable)
-    peers = _others(discretion, panel.groupby(_MONTH).ngroup()).assign(peers_widened=False)
+    peers = _others(discretion, panel.groupby(MONTH, dropna=False).ngroup()).assign(peers_widened=False)
     small = (peers["peer_count"] < min_peers) & widen
     if small.any():
-        whole_year = _others(discretion, panel.groupby(_YEAR).ngroup()).assign(peers_widened=True)
+        whole_year = _others(discretion, panel.groupby(YEAR, dropna=False).ngroup()).assign(
+            peers_widened=True
+        )
         peers = pd.concat([peers[~small], whole_year[small]]).reindex(panel.index)
     found = (peers["peer_count"] >= min_peers) & panel["discretion_bp"].notna()
     return (
@@ -32,7 +35,7 @@ def peer_statistics(
 
 def group_of(panel: pd.DataFrame, row: pd.Series) -> pd.DataFrame:
     """The rows of `panel` from which the peers of `row` are drawn, itself included."""
-    keys = _YEAR if row["peers_widened"] else _MONTH
+    keys = [key for key in (YEAR if row["peers_widened"] else MONTH) if key in panel]
     return panel[(panel[keys] == row[keys]).all(axis="columns")]
 
 
@@ -40,7 +43,7 @@ def _others(values: pd.Series, group: pd.Series) -> pd.DataFrame:
     """For each row, the count and median of the other values in its group, and that median's error."""
     grouped = values.groupby(group)
     size, median = grouped.transform("count"), grouped.transform("median")
-    sd = _SD_PER_MAD * (values - median).abs().groupby(group).transform("median")
+    sd = SD_PER_MAD * (values - median).abs().groupby(group).transform("median")
     count = size - values.notna()
 
     # Sorted by group and value, the middle of the others lies one place on if the row itself comes before it.
@@ -53,7 +56,7 @@ def _others(values: pd.Series, group: pd.Series) -> pd.DataFrame:
         {
             "peer_count": count,
             "peer_discretion_bp": (lower + upper) / 2,
-            "peer_error_bp": _MEDIAN_ERROR_PER_SD * sd.clip(lower=_LEAST_SD_BP) / np.sqrt(count),
+            "peer_error_bp": _MEDIAN_ERROR_PER_SD * sd.clip(lower=LEAST_SD_BP) / np.sqrt(count),
             "group_discretion_bp": median,
         }
     )

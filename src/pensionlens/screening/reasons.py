@@ -9,18 +9,28 @@ import pandas as pd
 from pensionlens.screening.flags import Flag
 from pensionlens.study.screen import ScreenSettings
 
+
+def side(bp: float) -> str:
+    return f"{abs(bp):,g} bp {'below' if bp < 0 else 'above'}" if bp else "level with"
+
+
 _FORMATS: dict[str, Callable[[float], str]] = {
     "": str,
     "count": "{:,g}".format,
+    "tenths": "{:.1f}".format,
     "signed": "{:+z,g}".format,
-    "side": lambda bp: f"{abs(bp):,g} bp {'below' if bp < 0 else 'above'}" if bp else "level with",
+    "side": side,
 }
 
 
 def peer_groups(rows: pd.DataFrame) -> pd.Series:
     month = _each_distinct(rows["month_end"], "{:%Y-%m}".format)
     own = rows["currency"] + ", year-end " + month
-    widened = rows["currency"] + ", all of " + month.str[:4] + " (widened: too few peers in " + month + ")"
+    year = ", all of " + month.str[:4]
+    sources = rows["benchmark_source"].where(rows["discretion_bp"].notna())
+    mixed = sources.groupby([rows["currency"], rows["year"]]).transform("nunique") > 1
+    year = year.mask(mixed, year + " on the same benchmark")
+    widened = rows["currency"] + year + " (widened: too few peers in " + month + ")"
     return own.mask(rows["peers_widened"], widened).where(rows["peer_count"] > 0, "none")
 
 
@@ -28,25 +38,37 @@ def flag_reasons(rows: pd.DataFrame, settings: ScreenSettings) -> pd.Series:
     measured, has_peers, reliable = rows["discretion_bp"].notna(), rows["peer_count"] > 0, rows["reliable"]
     interval = "(interval {gap_low_bp:signed} to {gap_high_bp:signed})"
     threshold = f"the threshold of {settings.threshold_bp:g} bp"
-    in_line = rows["flag"] == Flag.IN_LINE
+    in_line = (rows["flag"] == Flag.IN_LINE) & ~rows["gap_is_ordinary"]
+    flagged = rows["flag"].isin([Flag.AGGRESSIVE, Flag.PRUDENT])
+    scatters = "That is {peer_z:tenths} times their own scatter of {peer_scatter_bp:count} bp"
     could_be_large = rows[["gap_low_bp", "gap_high_bp"]].abs().max(axis="columns") >= settings.threshold_bp
-    peers_alone = rows["flag"].isin([Flag.AGGRESSIVE, Flag.PRUDENT]) & (
-        rows["discretion_bp"].round(6) * np.sign(rows["gap_bp"]) < settings.threshold_bp
-    )
+    peers_alone = flagged & (rows["discretion_bp"].round(6) * np.sign(rows["gap_bp"]) < settings.threshold_bp)
     sentences = [
         (~measured, "There is no benchmark for this year-end and duration."),
         (rows["group_far_from_market"], "The whole peer group lies {group_discretion_bp:side} the market."),
+        (
+            rows["looks_foreign"],
+            "The plans look to be in another currency: the rate is {home_gap_bp:side} the main body of {currency} "
+            "schemes. Ask which countries they are in, and for the rate and obligation of each. Until then the "
+            "scheme is nobody's peer, and its hidden deficit means little.",
+        ),
         (rows["doubt"].notna(), "An input is doubted: {doubt}."),
         (rows["wide_range"], "The rate is the midpoint of a range {range_bp:count} bp wide."),
-        (has_peers, f"The rate is {{gap_bp:side}} its {{peer_count:count}} peers {interval}."),
+        (
+            has_peers & ~rows["looks_foreign"],
+            f"The rate is {{gap_bp:side}} its {{peer_count:count}} peers {interval}.",
+        ),
         (
             measured & ~has_peers,
             f"With no peers to compare, the rate is {{gap_bp:side}} the benchmark {interval}.",
         ),
         (in_line & ~could_be_large, f"That is within {threshold}."),
         (in_line & could_be_large, f"That is within {threshold}, though its interval is not."),
+        (flagged & has_peers, f"{scatters}."),
+        (rows["gap_is_ordinary"], f"{scatters}, which is not unusual."),
+        (rows["gap_may_be_chance"], f"{scatters}: unusual, but among this many rates it could be chance."),
         (
-            reliable & rows["gap_is_large"] & ~rows["gap_is_clear"] & ~rows["market_contradicts"],
+            (rows["flag"] == Flag.UNCERTAIN) & reliable & ~rows["gap_is_clear"] & ~rows["market_contradicts"],
             f"The interval is too wide to show a gap of even {settings.margin_bp:g} bp.",
         ),
         (
@@ -62,7 +84,9 @@ def flag_reasons(rows: pd.DataFrame, settings: ScreenSettings) -> pd.Series:
         (rows["surplus_reduction"], "The low rate understates a surplus."),
     ]
     shown = rows.assign(
-        **rows[["group_discretion_bp", "discretion_bp", "range_bp"]].round(),
+        **rows[["group_discretion_bp", "discretion_bp", "range_bp", "home_gap_bp"]].round(),
+        peer_scatter_bp=rows["peer_scatter_bp"].round(),
+        peer_z=rows["peer_z"].abs().round(1),
         gap_bp=_rounded(rows["gap_bp"], settings.threshold_bp),
         gap_low_bp=_rounded(rows["gap_low_bp"], settings.margin_bp),
         gap_high_bp=_rounded(rows["gap_high_bp"], settings.margin_bp),

@@ -1,4 +1,4 @@
-"""The part of the watchlist that an analyst asks for."""
+"""The part of the watchlist or the shortlist that an analyst asks for."""
 
 from collections.abc import Sequence
 
@@ -23,13 +23,27 @@ def select(
     Naming a flag also brings its rows that are not on the watchlist, unranked and last.
     """
     wanted = panel["flag"].isin(_known_flags(flags)) if flags else panel.index.to_series().isin(ranks.index)
-    if years:
-        wanted &= _of_years(panel["year"], years)
-    if industries:
-        wanted &= _of_industries(panel["industry"], industries)
-    rows = by_materiality(panel.loc[wanted, WATCHLIST_COLUMNS])
+    wanted &= _passing(panel, years, industries)
+    rows = by_materiality(panel.filter(WATCHLIST_COLUMNS)[wanted])
     rows.insert(0, "rank", ranks.reindex(rows.index).astype("Int64"))
     return rows.sort_values("rank", kind="stable")
+
+
+def select_listed(
+    panel: pd.DataFrame,
+    listed: pd.DataFrame,
+    years: Sequence[int] = (),
+    industries: Sequence[str] = (),
+    flags: Sequence[str] = (),
+) -> pd.DataFrame:
+    """The shortlist's rows that pass every filter."""
+    flagged = listed["flag"].isin(_known_flags(flags) or list(Flag))
+    return listed[flagged & _passing(panel, years, industries).loc[listed.index]]
+
+
+def _passing(panel: pd.DataFrame, years: Sequence[int], industries: Sequence[str]) -> pd.Series:
+    wanted = _of_years(panel["year"], years) if years else pd.Series(True, panel.index)
+    return wanted & _of_industries(panel["industry"], industries) if industries else wanted
 
 
 def _known_flags(flags: Sequence[str]) -> list[str]:

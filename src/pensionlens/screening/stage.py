@@ -8,8 +8,11 @@ from pensionlens.accounts import over
 from pensionlens.curves.benchmark import BenchmarkCurves
 from pensionlens.measures.ratios import restate_obligation
 from pensionlens.screening.doubts import input_doubts, midpoint_range_bp
+from pensionlens.screening.evidence import EVIDENCE_COLUMNS, evidence
 from pensionlens.screening.flags import Flag, judge
+from pensionlens.screening.foreign import foreign_plans
 from pensionlens.screening.history import changes
+from pensionlens.screening.levers import LEVER_COLUMNS, lever_gaps
 from pensionlens.screening.peers import peer_statistics
 from pensionlens.screening.reasons import flag_reasons, peer_groups
 from pensionlens.screening.uncertainty import combined, curve_errors, duration_error
@@ -20,10 +23,11 @@ SCREEN_COLUMNS = [
     *("peer_discretion_bp", "peer_group", "peer_count", "group_far_from_market", "hidden_deficit_mv"),
     *("amount_at_stake", "amount_at_stake_mv", "surplus_is_deficit", "surplus_reduction"),
     *("discretion_change_bp", "peer_gap_change_bp", "stance_years", "flag", "flag_reasons"),
+    *(*EVIDENCE_COLUMNS, "looks_foreign", *LEVER_COLUMNS),
 ]
 _WORKING_COLUMNS = [
     *("reliable", "range_bp", "duration_down_bp", "duration_up_bp", "curve_down_bp", "curve_up_bp"),
-    *("peers_widened", "peer_error_bp", "between_months_bp"),
+    *("peers_widened", "peer_error_bp", "between_months_bp", "gap_doubted", "wide_range"),
 ]
 _FEWEST_BEHIND_A_PEERS_CURVE = 2
 
@@ -42,8 +46,11 @@ def screen(
     rows["wide_range"] = rows["range_bp"] > settings.wide_range_bp
     rows["reliable"] = rows["discretion_bp"].notna() & rows["doubt"].isna() & ~rows["wide_range"]
 
+    rows["from_market"] = from_market = rows["benchmark_method"] != "peers"
+    rows = rows.join(foreign_plans(rows, settings.min_peers))
+    rows["reliable"] &= ~rows["looks_foreign"]
+
     # A peers' curve is fitted to one year-end's schemes, so no other month has anything to add to them.
-    from_market = rows["benchmark_method"] != "peers"
     min_peers = from_market.map({True: settings.min_peers, False: _FEWEST_BEHIND_A_PEERS_CURVE})
     rows = rows.join(peer_statistics(rows, rows["reliable"], min_peers, widen=from_market))
     rows["peer_group"] = peer_groups(rows)
@@ -51,8 +58,9 @@ def screen(
     error = curve_errors(panel, curves, settings)
     rows = rows.join(_intervals(rows, error, fitted=~from_market & (settings.curve_error_bp is None)))
     rows["group_far_from_market"] = from_market & _far_from_market(rows, error, settings)
+    rows = rows.join(evidence(rows))
     rows = rows.join(judge(rows, settings))
-    rows = rows.join([_amounts(rows), changes(rows)])
+    rows = rows.join([_amounts(rows), changes(rows), lever_gaps(rows, settings.min_peers)])
     rows["flag_reasons"] = flag_reasons(rows, settings)
     return Screened(rows[SCREEN_COLUMNS], rows[_WORKING_COLUMNS])
 

@@ -27,9 +27,14 @@ def summarise(panel: pd.DataFrame, settings: ScreenSettings) -> ScreenSummary:
 
 
 def rule_in_words(settings: ScreenSettings) -> str:
+    stands_out = (
+        "The gap must also stand out from the peers' own scatter, so that about "
+        f"{100 * settings.false_discovery_rate:g}% of a year's flags at most are chance. "
+    )
     return (
         f"A rate is aggressive if it lies at least {settings.threshold_bp:g} bp above its peers, and at least "
         f"{settings.margin_bp:g} bp above them at the low end of its interval; prudent is the mirror image. "
+        f"{stands_out if settings.false_discovery_rate < 1 else ''}"
         "Each rate is first set against the benchmark at its own duration. Without peers, the gap judged is "
         "that to the benchmark."
     )
@@ -60,11 +65,15 @@ def _market_warnings(panel: pd.DataFrame) -> list[str]:
 def _notes(panel: pd.DataFrame, settings: ScreenSettings) -> list[str]:
     gaps = panel["peer_gap_bp"].dropna().abs()
     notes = []
-    if len(gaps) and gaps.median() > settings.threshold_bp / 2:
+    if (scatter := panel["peer_scatter_bp"].median()) > settings.threshold_bp / 2:
         notes.append(
-            f"Peers disagree widely here: half lie more than {gaps.median():,.0f} bp from their group's median, so a "
-            f"gap of {settings.threshold_bp:g} bp is common. Start from the top of the watchlist, or raise "
-            "threshold_bp under [screen]."
+            f"Peers scatter by about {scatter:,.0f} bp here, so a gap of {settings.threshold_bp:g} bp is common, "
+            "and in line does not mean close."
+        )
+    if len(foreign := panel.loc[panel["looks_foreign"], "scheme_id"]):
+        notes.append(
+            f"Scheme-years so low that their plans look to be in another currency: {len(foreign):,}, of "
+            f"{foreign.nunique():,} of the schemes. They are uncertain, and nobody's peers."
         )
     if alone := (panel["discretion_bp"].count() - len(gaps)):
         notes.append(f"Scheme-years with too few peers, judged against the benchmark alone: {alone:,}.")

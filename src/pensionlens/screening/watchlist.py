@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from pensionlens.accounts import amount_currency
 from pensionlens.screening.flags import Flag
 
 WATCHLIST_COLUMNS = [
@@ -31,7 +32,15 @@ WATCHLIST_COLUMNS = [
         "peer_gap_change_bp",
         "stance_years",
     ),
-    *("flag_reasons", "source_file", "source_row"),
+    *(
+        "flag_reasons",
+        "source_file",
+        "source_row",
+        "peer_z",
+        "q_value",
+        "looks_foreign",
+        "reporting_currency",
+    ),
 ]
 RANKING = (
     "Ranked by flag (aggressive, uncertain, prudent, in line), then by the amount at stake: over market value "
@@ -42,24 +51,29 @@ RANKING = (
 def watchlist(panel: pd.DataFrame) -> pd.DataFrame:
     """The screened rows that have a benchmark and something to ask about, under the panel's own index."""
     notable = (panel["flag"] != Flag.IN_LINE) | panel["group_far_from_market"] | panel["surplus_is_deficit"]
-    ranked = by_materiality(panel.loc[notable & panel["discretion_bp"].notna(), WATCHLIST_COLUMNS])
+    ranked = by_materiality(panel.filter(WATCHLIST_COLUMNS)[notable & panel["discretion_bp"].notna()])
     ranked.insert(0, "rank", range(1, len(ranked) + 1))
     return ranked
 
 
 def by_materiality(rows: pd.DataFrame) -> pd.DataFrame:
-    """Shares of market value and amounts in different currencies cannot be compared with each other.
-
-    So each kind is ranked apart, and the rankings are merged by percentile.
-    """
-    has_share = rows["amount_at_stake_mv"].notna()
-    size = rows["amount_at_stake_mv"].where(has_share, rows["amount_at_stake"]).abs()
-    kinds = size.groupby([rows["flag"], rows["currency"].mask(has_share, "")])
     keys = pd.DataFrame(
         {
             "flag": pd.Categorical(rows["flag"], [flag.value for flag in Flag]),
-            "percentile": (kinds.rank(ascending=False) - 0.5) / kinds.transform("count"),
+            "percentile": stake_percentile(rows, rows["flag"]),
             "share_of_obligation": -(rows["amount_at_stake"] / rows["obligation"]).abs(),
         }
     )
     return rows.loc[keys.sort_values(list(keys), kind="stable").index]
+
+
+def stake_percentile(rows: pd.DataFrame, tier: pd.Series, weight: pd.Series | float = 1.0) -> pd.Series:
+    """Each row's place within its `tier` by `weight` times the amount at stake, from 0 for the largest.
+
+    Shares of market value and amounts in different currencies cannot be compared with each other. So each
+    kind is ranked apart, and the rankings are merged by percentile.
+    """
+    has_share = rows["amount_at_stake_mv"].notna()
+    size = weight * rows["amount_at_stake_mv"].where(has_share, rows["amount_at_stake"]).abs()
+    kinds = size.groupby([tier, amount_currency(rows).mask(has_share, "")])
+    return (kinds.rank(ascending=False) - 0.5) / kinds.transform("count")

@@ -2,6 +2,7 @@
 
 from pensionlens.pipeline.steps import Artifacts
 from pensionlens.runs.draft import Draft
+from pensionlens.screening.shortlist import shortlist
 from pensionlens.screening.stage import screen
 from pensionlens.screening.summary import summarise
 from pensionlens.screening.watchlist import watchlist
@@ -18,6 +19,9 @@ def run(draft: Draft) -> Artifacts:
     draft.save_table("screen_working", screened.working)
     draft.save_table("watchlist", ranked)
     draft.save_csv("watchlist.csv", ranked)
+    listed = shortlist(panel.join(screened.working), settings)
+    draft.save_table("shortlist", listed)
+    draft.save_csv("shortlist.csv", listed)
     draft.save_detail("screen", summarise(panel, settings))
     shown = ["rank", "scheme_id", "year", "flag", "discretion_bp", "peer_gap_bp", "hidden_deficit"]
     return {"watchlist": ranked[shown].head(_ROWS_IN_ARTIFACT)}

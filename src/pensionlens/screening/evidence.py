@@ -1,0 +1,82 @@
+"""Whether a gap stands out from the peers' own scatter, allowing for how many rates were looked at."""
+
+import numpy as np
+import pandas as pd
+
+from pensionlens.screening.peers import LEAST_SD_BP, MONTH, SD_PER_MAD, YEAR
+
+EVIDENCE_COLUMNS = ["peer_scatter_bp", "peer_z", "q_value"]
+_BORROWED_ROWS = 20  # The weight of the wider pool in a group's scatter.
+_OUTLIER_SDS, _VARIANCE_KEPT = 3.0, 0.9733  # The second is a normal's variance within the first.
+_EFFICIENCY = 0.7  # Of a scatter without its outliers, beside a standard deviation.
+
+
+def evidence(rows: pd.DataFrame) -> pd.DataFrame:
+    """By row with peers: their scatter, the gap in units of it, and the q-value of a gap on that side."""
+    judged = rows.loc[
+        rows["peer_gap_bp"].notna(), [*{*MONTH, *YEAR}, "peer_gap_bp", "reliable", "peers_widened"]
+    ]
+    if judged.empty:
+        return pd.DataFrame(np.nan, rows.index, EVIDENCE_COLUMNS)
+    from scipy.special import ndtr, stdtr  # One scheme checked alone must not wait for this.
+
+    gap = judged["peer_gap_bp"]
+    measured, freedom = _scatter(judged)
+    scatter = measured.clip(lower=LEAST_SD_BP)
+    # The floor is a given, but a measured scatter has an error of its own: the gap must stand out from both.
+    beyond = np.fmax(ndtr(-gap.abs() / LEAST_SD_BP), stdtr(freedom, -gap.abs() / measured.clip(lower=1e-6)))
+    beyond = beyond.where(judged["reliable"])
+    year = judged.groupby(["currency", "year"]).ngroup()
+    high, low = (q_values(beyond.where(side, 1 - beyond), year) for side in (gap > 0, gap <= 0))
+    found = (scatter, gap / scatter, high.where(gap > 0, low))
+    return pd.DataFrame(dict(zip(EVIDENCE_COLUMNS, found, strict=True))).reindex(rows.index)
+
+
+def q_values(p_values: pd.Series, family: pd.Series) -> pd.Series:
+    """Benjamini and Hochberg's: the lowest false discovery rate at which each test of a family would pass."""
+    falling = p_values.dropna().sort_values(ascending=False, kind="stable")
+    grouped = falling.groupby(family)
+    size = grouped.transform("size")
+    return (falling * size / (size - grouped.cumcount())).groupby(family).cummin().reindex(p_values.index)
+
+
+def _scatter(rows: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
+    """How far the other rows of each group lie from their own peers, and the degrees of freedom behind that.
+
+    Rows of widened groups are measured apart, so that the curve's error between months is in their scatter.
+    """
+    gap, widened = rows["peer_gap_bp"].where(rows["reliable"]), rows["peers_widened"]
+    month, year = (rows.groupby(keys).ngroup() for keys in (MONTH, YEAR))
+    currency = rows.groupby("currency").ngroup()
+    pools = [currency, 2 * currency + widened, month.mask(widened, -1 - year)]
+
+    # Many outliers on one side would hide each other, so the quieter side says what an outlier is.
+    rough = np.fmin(*(_rough_sd(side.where(side >= 0), pools) for side in (gap, -gap)))
+    squares = (gap**2).where(gap.abs() <= _OUTLIER_SDS * rough.clip(lower=LEAST_SD_BP)) / _VARIANCE_KEPT
+
+    variances, counts = [pd.Series(np.nan, rows.index)], []
+    for pool in pools:
+        grouped = squares.groupby(pool)
+        counts.append(grouped.transform("count") - squares.notna())
+        total = (grouped.transform("sum") - squares.fillna(0)).clip(lower=0)
+        variances.append(_blended(total, counts[-1], variances[-1]))
+    # Other months cannot agree better than one month does.
+    variance = variances[-1].mask(widened, np.maximum(variances[-1], variances[1]))
+    own_share = counts[-1] / (counts[-1] + _BORROWED_ROWS)
+    behind = 1 / (own_share / (counts[-1] + _BORROWED_ROWS) + (1 - own_share**2) / counts[0].clip(lower=1))
+    return np.sqrt(variance.fillna(0)), (_EFFICIENCY * np.maximum(behind, counts[-1])).clip(lower=1)
+
+
+def _rough_sd(distances: pd.Series, pools: list[pd.Series]) -> pd.Series:
+    variance = pd.Series(np.nan, distances.index)
+    for pool in pools:
+        grouped = distances.groupby(pool)
+        count = grouped.transform("count")
+        variance = _blended(count * (SD_PER_MAD * grouped.transform("median")) ** 2, count, variance)
+    return np.sqrt(variance)
+
+
+def _blended(total: pd.Series, count: pd.Series, wider: pd.Series) -> pd.Series:
+    """A group's mean square, drawn towards the wider pool's if there is one."""
+    weight = _BORROWED_ROWS * wider.notna()
+    return (total.fillna(0) + weight * wider.fillna(0)) / (count + weight)
