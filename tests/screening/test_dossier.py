@@ -186,3 +186,8 @@ def test_values_that_the_file_does_not_hold_are_explained(cli, tmp_path):
     for output in (dossier_html(case), report, cli("screen", run.path).stdout):
         assert "the scheme's amounts by 1,000" in html.unescape(output)
         assert "stands for a billion" not in output
+
+
+def test_review_points_to_the_year_that_raised_the_flag(cli, real_run, tmp_path):
+    text = cli("review", real_run("us-sponsors").path, "BIG", "--out", tmp_path).stdout
+    assert re.search(r"aggressive in [\d, ]*2013, 2014\. .* --year 2013", text)

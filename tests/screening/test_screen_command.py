@@ -1,3 +1,4 @@
+import html
 import io
 import json
 
@@ -6,6 +7,7 @@ import pytest
 from support import small_panel, write_study
 
 from pensionlens import run_study
+from pensionlens.reporting.recap import recap
 
 
 def as_table(outcome):
@@ -83,3 +85,20 @@ def test_a_panel_of_one_row_has_an_empty_watchlist_and_a_dossier(cli, tmp_path):
     assert "0000" in cli("screen", run.path, "--flag", "in_line").stdout
     assert "no industries" in cli("screen", run.path, "--industry", "retail").stderr
     assert "the rate is level with the benchmark" in cli("review", run.path, "0000", "--out", tmp_path).stdout
+
+
+def test_the_shortlist_is_the_same_in_every_output(cli, demo_run):
+    file = demo_run.path / "shortlist.csv"
+    assert cli("screen", demo_run.path, "--shortlist", "--csv").stdout == file.read_text("utf-8")
+    listed = pd.read_csv(file)
+    assert list(listed.columns[:2]) == ["rank", "scheme_id"]
+    assert listed["scheme_id"].is_unique
+    sheet = pd.read_excel(demo_run.path / "workbook.xlsx", "Shortlist", header=2, engine="calamine")
+    assert list(sheet["Why"]) == list(listed["why"])
+    report = html.unescape((demo_run.path / "report.html").read_text("utf-8"))
+    assert report.index(listed["why"][0]) < report.index('<section id="findings"')
+    assert listed["why"][0] in cli("screen", demo_run.path, "--shortlist").stdout
+    assert any(listed["why"][0] in line for line in recap(demo_run))
+    industry = listed["industry"][0]
+    rows = json.loads(cli("screen", demo_run.path, "--shortlist", "--industry", industry, "--json").stdout)
+    assert [row["rank"] for row in rows["shortlist"]] == list(listed.query("industry == @industry")["rank"])

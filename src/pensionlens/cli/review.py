@@ -23,24 +23,35 @@ def command(
         ),
     ] = None,
     workspace: WorkspaceDir = None,
+    no_decisions: Annotated[
+        bool, typer.Option("--no-decisions", help="Leave out reviewers' decisions and notes.")
+    ] = False,
 ) -> None:
-    """Write a printable dossier on one scheme, and print its summary and path."""
+    """Write a printable dossier on one scheme, and print its summary, draft questions and path."""
     from pensionlens.reporting.dossier.case import open_case
+    from pensionlens.reporting.dossier.decisions import present_decision
     from pensionlens.reporting.dossier.finding import finding, first_warnings
     from pensionlens.reporting.dossier.history import history_table
     from pensionlens.reporting.dossier.page import dossier_html
+    from pensionlens.reporting.dossier.questions import questions
     from pensionlens.reporting.dossier.saving import dossier_path, save_dossier
+    from pensionlens.reviews.decisions import study_trail
     from pensionlens.runs.folder import open_run
     from pensionlens.runs.verification import require_intact
     from pensionlens.workspace import Workspace
 
-    case = open_case(require_intact(open_run(run_dir)), scheme_id, year)
+    run = require_intact(open_run(run_dir))
+    case = open_case(run, scheme_id, year, () if no_decisions else study_trail(run, workspace))
     target = dossier_path(case, out, Workspace.locate(workspace).reports)
     save_dossier(case, dossier_html(case), target)
 
-    for line in filter(None, [*first_warnings(case), case.run.study.caveat, case.title, *finding(case)]):
+    opening = [*first_warnings(case), run.study.caveat, case.title, present_decision(case)]
+    for line in filter(None, [*opening, *finding(case)]):
         print(printable(line))
     print()
     spare = ["Duration", "Its interval", "Benchmark (%)", "Hidden deficit"]
-    print_fitted(history_table(case).shown().to_dict("list"), "Flag", spare)
+    history = history_table(case)
+    print_fitted(history.shown().to_dict("list"), "Flag", spare)
+    asked = (f"{topic}: {text}" for topic, text in questions(case).items())
+    print("\n".join([*history.notes[1:], "", "Draft questions for the sponsor", *asked]))
     print(f"\n{printable(str(target))}")

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from pensionlens.cli.fitting import print_fitted
-from pensionlens.cli.options import AsJson, RunDir
+from pensionlens.cli.options import AsJson, RunDir, WorkspaceDir
 from pensionlens.cli.terminal import print_json, printable, tell
 from pensionlens.errors import InputError
 
@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _ROWS_IN_A_TABLE = 20
+_STAGES = {"To look at": ("open", "lapsed"), "In hand": ("asked", "escalated"), "Settled": ("explained",)}
 
 
 def command(
@@ -33,15 +34,23 @@ def command(
         bool, typer.Option("--reasons", help="Give each row's reasons under the table.")
     ] = False,
     as_csv: Annotated[
-        bool, typer.Option("--csv", help="Print CSV, with the columns of watchlist.csv.")
+        bool, typer.Option("--csv", help="Print CSV, with the columns of watchlist.csv or shortlist.csv.")
     ] = False,
     as_json: AsJson = False,
+    shortlist: Annotated[
+        bool, typer.Option("--shortlist", help="One row a sponsor worth a question now.")
+    ] = False,
+    workspace: WorkspaceDir = None,
 ) -> None:
-    """Show a run's watchlist, the most material first."""
+    """Show a run's watchlist or shortlist, the most material first, with reviewers' decisions."""
+    from pensionlens.reporting.sections.shortlist import extent
     from pensionlens.reporting.units import money_units
+    from pensionlens.reviews.decisions import DECISION_COLUMNS, study_trail, with_decisions
+    from pensionlens.reviews.shortlists import OLDER_RULE, has_older_flags, run_shortlist
     from pensionlens.runs.folder import open_run
     from pensionlens.runs.verification import require_intact
-    from pensionlens.screening.selection import select
+    from pensionlens.screening.selection import select, select_listed
+    from pensionlens.screening.shortlist import SHORTLIST_RULE
     from pensionlens.screening.summary import NOT_PROOF, ScreenSummary
     from pensionlens.screening.watchlist import RANKING
     from pensionlens.text import write_csv
@@ -49,32 +58,83 @@ def command(
     if as_csv and as_json:
         raise InputError("--csv and --json cannot be combined.", "Choose one.")
     run = require_intact(open_run(run_dir))
-    summary, caveat = run.detail("screen", ScreenSummary), run.study.caveat
-    rows = select(run.scheme_years, run.table("watchlist")["rank"], year or (), industry or (), flag or ())
-    if limit is None and not (as_csv or as_json):
-        limit = _ROWS_IN_A_TABLE
-    shown = rows.iloc[: limit or None]
+    panel, summary, caveat = run.scheme_years, run.detail("screen", ScreenSummary), run.study.caveat
+    filters, trail = (year or (), industry or (), flag or ()), study_trail(run, workspace)
+    if shortlist:
+        rows = select_listed(panel, listed := run_shortlist(run), *filters)
+    else:
+        rows = select(panel, run.table("watchlist")["rank"], *filters)
+    rows = with_decisions(rows, panel, trail)
+    older = [OLDER_RULE] if has_older_flags(run) else []
 
     if as_json:
+        shown = rows.iloc[: limit or None]
         plain = shown.assign(year_end=shown["year_end"].dt.date).astype("object")
-        records = plain.where(plain.notna(), None).to_dict("records")
-        print_json({"market_warnings": summary.market_warnings, "caveat": caveat, "watchlist": records})
-    elif as_csv:
-        for warning in summary.market_warnings:
+        records = {
+            "shortlist" if shortlist else "watchlist": plain.where(plain.notna(), None).to_dict("records")
+        }
+        print_json(
+            {"market_warnings": summary.market_warnings, "caveat": caveat, "notices": older, **records}
+        )
+        return
+    if as_csv:
+        for warning in [*summary.market_warnings, *older]:
             tell(warning)
-        write_csv(shown.assign(caveat=caveat), sys.stdout)
-    else:
-        if opening := "\n".join(filter(None, [*summary.market_warnings, caveat])):
-            print(f"{opening}\n")
-        if len(shown):
-            _print_rows(shown, reasons)
-        counts = ", ".join(f"{count:,} {name}" for name, count in summary.flag_counts.items())
-        more = " (--limit 0 shows all)" if len(shown) < len(rows) else ""
-        print(f"Showing {len(shown):,} of {len(rows):,} scheme-years{more}. The whole run has {counts}.")
-        print("\n".join([RANKING, money_units(run.study), *summary.notes, NOT_PROOF]))
+        shown = rows.iloc[: limit or None].assign(caveat=caveat)
+        # Until a study has decisions, this is the run's own file.
+        write_csv(shown if trail else shown.drop(columns=DECISION_COLUMNS), sys.stdout)
+        return
+
+    if opening := "\n".join(filter(None, [*summary.market_warnings, caveat, *older])):
+        print(f"{opening}\n")
+    if shortlist:
+        stage = {status: at for at, statuses in enumerate(_STAGES.values()) for status in statuses}
+        rows = rows.sort_values("decision", key=lambda decisions: decisions.map(stage), kind="stable")
+    shown = rows.iloc[: _ROWS_IN_A_TABLE if limit is None else limit or None]
+    more = " (--limit 0 shows all)" if len(shown) < len(rows) else ""
+    if shortlist:
+        _print_sponsors(shown, rows["decision"])
+        print(f"Showing {len(shown):,} of {len(rows):,}{more}. {extent(listed, panel)}")
+        print("\n".join([SHORTLIST_RULE, money_units(run.study), NOT_PROOF]))
+        return
+    if len(shown):
+        _print_rows(shown, reasons, decided=bool(trail))
+    counts = ", ".join(f"{count:,} {name}" for name, count in summary.flag_counts.items())
+    print(f"Showing {len(shown):,} of {len(rows):,} scheme-years{more}. The whole run has {counts}.")
+    hint = "--shortlist gives one row a sponsor, about its latest accounts."
+    print("\n".join([f"{RANKING} {hint}", money_units(run.study), *summary.notes, NOT_PROOF]))
 
 
-def _print_rows(rows: "pd.DataFrame", with_reasons: bool) -> None:
+def _print_sponsors(rows: "pd.DataFrame", all_decisions: "pd.Series") -> None:
+    import shutil
+    import textwrap
+
+    from pensionlens.reporting.decisions import decision_in_words
+    from pensionlens.reporting.dossier.wording import one_line
+    from pensionlens.reporting.labels import percent
+    from pensionlens.reporting.sections.shortlist import at_stake, lever_columns
+
+    width = shutil.get_terminal_size().columns if sys.stdout.isatty() else sys.maxsize
+    rows, levers = rows.assign(stake=at_stake(rows)), lever_columns(rows)
+    for title, statuses in _STAGES.items():
+        count = all_decisions.isin(statuses).sum()
+        if count and (all_decisions != "open").any():
+            print(f"{title}: {count:,}\n")
+        for place, row in rows[rows["decision"].isin(statuses)].fillna({"name": ""}).iterrows():
+            who = f"{row['name']} ({row['scheme_id']})" if row["name"] else row["scheme_id"]
+            share = percent(row["amount_at_stake_mv"], 1)
+            facts = [f"{row['evidence']} evidence", row["stake"] and f"{row['stake']} at stake"]
+            facts += [share and f"{share} of market value"]
+            others = " ".join(f"{name}: {gaps[place]}." for name, gaps in levers.items() if gaps[place])
+            print(printable(f"{row['rank']:>3}. {one_line(who)}: {', '.join(filter(None, facts))}"))
+            for text in filter(None, [row["why"], others, decision_in_words(row)]):
+                print(textwrap.indent(textwrap.fill(printable(text), max(width - 5, 20)), " " * 5))
+            print()
+
+
+def _print_rows(rows: "pd.DataFrame", with_reasons: bool, decided: bool) -> None:
+    from pensionlens.accounts import amount_currency
+    from pensionlens.reporting.decisions import decision_in_words
     from pensionlens.reporting.dossier.wording import basis_points, one_line
     from pensionlens.reporting.labels import compact, percent
 
@@ -84,16 +144,18 @@ def _print_rows(rows: "pd.DataFrame", with_reasons: bool) -> None:
         "Scheme": ids,
         "Name": rows["name"].fillna("").map(one_line),
         "Year": rows["year"].astype("str"),
+        "Decision": rows["decision"] if decided else [],
         "Flag": rows["flag"],
         "Peer gap (bp)": rows["peer_gap_bp"].map(basis_points),
         "Discretion (bp)": rows["discretion_bp"].map(basis_points),
         "Hidden deficit": rows["hidden_deficit"].map(compact),
-        "At stake": (at_stake + " " + rows["currency"]).where(at_stake != "", ""),
+        "At stake": (at_stake + " " + amount_currency(rows)).where(at_stake != "", ""),
         "Over MV": rows["amount_at_stake_mv"].map(percent, digits=1),
     }
     print_fitted(columns, "Flag", spare=["Hidden deficit", "Discretion (bp)", "Rank", "Name"])
     print()
     if with_reasons:
-        for scheme_id, year, text in zip(ids, rows["year"], rows["flag_reasons"], strict=True):
-            print(printable(f"{scheme_id}, {year}: {one_line(text)}"))
+        for scheme_id, row in zip(ids, rows.to_dict("records"), strict=True):
+            text = one_line(f"{row['flag_reasons']} {decision_in_words(row)}")
+            print(printable(f"{scheme_id}, {row['year']}: {text}"))
         print()

@@ -112,7 +112,6 @@ def change_tables(diff: RunDiff, most_rows: int) -> list[Table]:
     return [table for table in tables if table.rows]
 
 
-def changes_markdown(diff: RunDiff, since: str, notices: list[str]) -> str:
-    paragraphs = map(markdown_text, filter(None, [diff.caveat, *notices, *change_summary(diff)]))
-    tables = (table_markdown(table, "") for table in change_tables(diff, most_rows=25))
-    return "\n\n".join([f"# Changes since run {since}", *paragraphs, *tables]) + "\n"
+def changes_markdown(title: str, sentences: list[str], tables: list[Table]) -> str:
+    paragraphs = map(markdown_text, filter(None, sentences))
+    return "\n\n".join([f"# {title}", *paragraphs, *(table_markdown(table, "") for table in tables)]) + "\n"

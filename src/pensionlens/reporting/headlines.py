@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from pensionlens.reporting.influence import brief_caution
 from pensionlens.reporting.labels import coefficient, compact, counted, number, percent, year_span
 from pensionlens.reporting.yearly import commonest_currencies, deficits_by_year, headline_year
 from pensionlens.runs.folder import Run
@@ -84,7 +85,7 @@ def _slope(run: Run) -> Headline:
     label = "Rate on deficit ratio, b"
     if (line := estimate_of_b(run, "controls")) is None:
         return Headline(label, "None", "it could not be estimated")
-    verdict = "a clear link" if is_clear(line) else "no clear link"
-    return Headline(
-        label, coefficient(line["estimate"]), f"t = {number(line['t'])}: {verdict}, over all years"
+    verdict = (
+        brief_caution(run, "controls") or f"{'a' if is_clear(line) else 'no'} clear link, over all years"
     )
+    return Headline(label, coefficient(line["estimate"]), f"t = {number(line['t'])}: {verdict}")

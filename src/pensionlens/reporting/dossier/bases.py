@@ -5,6 +5,7 @@ from functools import partial
 import altair as alt
 import pandas as pd
 
+from pensionlens.accounts import amount_currency
 from pensionlens.reporting.basis_wording import (
     basis_names,
     basis_notes,
@@ -51,7 +52,7 @@ def _figure(latest: pd.DataFrame, study: Study) -> Figure:
     chart = alt.Chart(data).encode(
         x=alt.X(
             "deficit:Q",
-            title=f"Deficit ({row['currency']}, in the study's units); a surplus is negative",
+            title=f"Deficit ({amount_currency(row)}, in the study's units); a surplus is negative",
             axis=alt.Axis(tickCount=5, labelOverlap=True),
         ),
         y=alt.Y("label:N", sort=None, title=None),

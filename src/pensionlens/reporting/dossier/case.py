@@ -1,18 +1,19 @@
 """The scheme and year that a dossier is about."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import pandas as pd
 
-from pensionlens.errors import InputError, did_you_mean
-from pensionlens.ingest.consolidation import MERGED
+from pensionlens.data_issues import Code, has_code
 from pensionlens.months import nearest_month_end
 from pensionlens.reporting.dossier.wording import one_line
+from pensionlens.reviews.lookup import find_row
+from pensionlens.reviews.shortlists import run_shortlist
+from pensionlens.reviews.trail import Decision
 from pensionlens.runs.folder import Run
 from pensionlens.screening.peers import group_of
-
-_CANDIDATES_LISTED = 5
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,7 @@ class Case:
     panel: pd.DataFrame  # The run's scheme-years, with the screen's working as it was stored.
     years: pd.DataFrame  # This scheme's rows, oldest first.
     row: pd.Series  # The year that is worked through.
+    decisions: Sequence[Decision] = ()  # On this scheme, oldest first.
 
     @property
     def title(self) -> str:
@@ -36,13 +38,27 @@ class Case:
         return bool(self.row["peer_count"])
 
     @cached_property
+    def source_changes(self) -> list[int]:
+        """The years whose benchmark has another source than that of the scheme's accounts before."""
+        measured = self.years[self.years["discretion_bp"].notna()]
+        source = measured.get("benchmark_source", measured["benchmark_method"])
+        return list(measured["year"][source != source.shift()].iloc[1:])
+
+    @cached_property
+    def listing(self) -> pd.Series | None:
+        """The scheme's row of the shortlist, whichever year it is about."""
+        listed = run_shortlist(self.run)
+        own = listed[listed["scheme_id"] == self.row["scheme_id"]]
+        return own.iloc[0] if len(own) else None
+
+    @cached_property
     def issues(self) -> pd.DataFrame:
         return self.run.data_issues[self.run.data_issues["scheme_id"] == self.row["scheme_id"]]
 
     @cached_property
     def other_plans(self) -> pd.DataFrame:
         """The `file` and `row` of each plan that was consolidated into this year's row."""
-        merged = self.issues[self.issues["problem"] == MERGED]
+        merged = self.issues[has_code(self.issues, Code.MERGED)]
         return merged[nearest_month_end(pd.to_datetime(merged["value"])) == self.row["month_end"]]
 
     @cached_property
@@ -51,38 +67,10 @@ class Case:
         return group[group["reliable"] & (group.index != self.row.name) & self.has_peers]
 
 
-def open_case(run: Run, scheme: str, year: int | None = None) -> Case:
-    """`scheme` is an id, or else a name that only one scheme has."""
+def open_case(run: Run, scheme: str, year: int | None = None, trail: Sequence[Decision] = ()) -> Case:
+    """`trail` holds the decisions on the run's study."""
+    row = find_row(run, scheme, year)
     panel = run.scheme_years.join(run.table("screen_working"))
-    years = panel[panel["scheme_id"] == _scheme_id(run, scheme)].sort_values("year")
-    if year is None:
-        measured = years[years["discretion_bp"].notna()]
-        year = (measured if len(measured) else years)["year"].max()
-    if (chosen := years[years["year"] == year]).empty:
-        held = ", ".join(years["year"].astype("str"))
-        raise InputError(f"this scheme has no usable row for {year}.", f"It has {held}.", file=run.path)
-    return Case(run, panel, years, chosen.iloc[0])
-
-
-def _scheme_id(run: Run, scheme: str) -> str:
-    ids, names = run.scheme_years["scheme_id"], run.scheme_years["name"].fillna("")
-    if (ids == scheme).any():
-        return scheme
-    folded, folded_names = scheme.strip().casefold(), names.str.casefold()
-    named = ids[(folded_names == folded) & (names != "")].unique()
-    if len(named) == 1:
-        return named[0]
-
-    issues = run.data_issues
-    if len(dropped := issues[issues["scheme_id"] == scheme]):
-        first = dropped.iloc[0]
-        problem = f"no row of scheme {scheme!r} was usable. Here, {first['problem']}."
-        raise InputError(
-            problem, "Correct the file and run again.", file=first["file"], row=int(first["row"])
-        )
-    near = folded_names.str.contains(folded, regex=False) | (ids.str.lstrip("0") == scheme.lstrip("0"))
-    candidates = pd.Series(names[near].to_numpy(), ids[near]).groupby(level=0).last().head(_CANDIDATES_LISTED)
-    listed = ", ".join(f"{key!r} ({name!r})" if name else repr(key) for key, name in candidates.items())
-    remedy = f"Give an id, such as {listed}." if listed else did_you_mean(scheme, ids.unique())
-    problem = f"several schemes are named {scheme!r}." if len(named) else f"the run has no scheme {scheme!r}."
-    raise InputError(problem, remedy or "`pensionlens screen` lists the ids.", file=run.path)
+    years = panel[panel["scheme_id"] == row["scheme_id"]].sort_values("year")
+    decisions = [decision for decision in trail if decision.scheme_id == row["scheme_id"]]
+    return Case(run, panel, years, panel.loc[row.name], decisions)

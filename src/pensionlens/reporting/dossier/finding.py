@@ -2,11 +2,15 @@
 
 import pandas as pd
 
+from pensionlens.accounts import amount_currency
 from pensionlens.reporting.blocks import Section
 from pensionlens.reporting.dossier.case import Case
+from pensionlens.reporting.dossier.levers import lever_findings
 from pensionlens.reporting.dossier.wording import amount, basis_points, interval, restatement_table
 from pensionlens.reporting.labels import percent
 from pensionlens.reporting.units import money_units
+from pensionlens.reviews.shortlists import OLDER_RULE, has_older_flags
+from pensionlens.screening.flags import Flag
 from pensionlens.screening.summary import NOT_PROOF, ScreenSummary
 from pensionlens.screening.what_if import convexity_warning
 
@@ -15,21 +19,40 @@ def first_warnings(case: Case) -> list[str]:
     warnings = case.run.detail("screen", ScreenSummary).market_warnings
     verb = "is" if case.row["group_far_from_market"] else "is not"
     membership = f"This scheme {verb} in such a group in {case.row['year']}."
-    return [*warnings, membership] if warnings else []
+    older = [OLDER_RULE] if has_older_flags(case.run) else []
+    return [*warnings, membership, *older] if warnings else older
 
 
 def finding(case: Case) -> list[str]:
     row = case.row
     lasted = f", for {row['stance_years']} years running" if row["stance_years"] > 1 else ""
-    paragraphs = [f"Flag: {row['flag']}{lasted}. {row['flag_reasons']}"]
+    paragraphs = [f"Flag: {row['flag']}{lasted}. {row['flag_reasons']}", _listing(case), _flagged_years(case)]
     if case.has_benchmark:
-        paragraphs += [_against_benchmark(row), _change(row), convexity_warning(row)]
+        paragraphs += [_against_benchmark(row), _change(case), *lever_findings(case), convexity_warning(row)]
     return [*filter(None, paragraphs), NOT_PROOF]
 
 
 def section(case: Case) -> Section:
     tables = [restatement_table(case.row, money_units(case.run.study))] if case.has_benchmark else []
     return Section("finding", "Finding", [*finding(case), *tables])
+
+
+def _listing(case: Case) -> str:
+    if (own := case.listing) is None:
+        return ""
+    return f"It is number {own['rank']:,} on the shortlist, on {own['evidence']} evidence. {own['why']}"
+
+
+def _flagged_years(case: Case) -> str:
+    """So that a sponsor found on the watchlist is not cleared by a look at another year."""
+    flagged = case.years[case.years["flag"] == Flag.AGGRESSIVE]
+    if flagged.empty or case.row["flag"] == Flag.AGGRESSIVE:
+        return ""
+    strongest = flagged.loc[flagged["peer_gap_bp"].fillna(flagged["discretion_bp"]).idxmax(), "year"]
+    return (
+        f"Its rate was aggressive in {', '.join(flagged['year'].astype('str'))}. For the working"
+        f"{' of the widest gap' if len(flagged) > 1 else ''}, review it with --year {strongest}."
+    )
 
 
 def _against_benchmark(row: pd.Series) -> str:
@@ -39,15 +62,18 @@ def _against_benchmark(row: pd.Series) -> str:
         f"At {row['year_end']:%Y-%m-%d} the rate was {row['discount_rate_pct']:g}% and the benchmark "
         f"{row['benchmark_rate_pct']:.2f}%: a discretion of {basis_points(row['discretion_bp'])} bp (interval "
         f"{interval(row, 'discretion')}). At the benchmark the obligation would be "
-        f"{'higher' if hidden >= 0 else 'lower'} by {amount(abs(hidden), row)} ({row['currency']}, in the study's "
+        f"{'higher' if hidden >= 0 else 'lower'} by {amount(abs(hidden), row)} ({amount_currency(row)}, in the study's "
         f"units){of_market_value}."
     )
 
 
-def _change(row: pd.Series) -> str:
+def _change(case: Case) -> str:
+    row, gap = case.row, basis_points(case.row["peer_gap_change_bp"])
+    if row["year"] in case.source_changes:
+        moved = f" The gap to peers can, and has changed by {gap} bp." if gap else ""
+        return f"The benchmark has a new source this year, so discretion cannot be set beside last year's.{moved}"
     if pd.isna(row["discretion_change_bp"]):
         return ""
-    gap = basis_points(row["peer_gap_change_bp"])
     to_peers = f", and the gap to peers by {gap} bp" if gap else ""
     change = basis_points(row["discretion_change_bp"])
     return f"Since {row['year'] - 1}, discretion has changed by {change} bp{to_peers}."

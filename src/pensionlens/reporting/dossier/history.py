@@ -4,6 +4,7 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
+from pensionlens.accounts import amount_currency
 from pensionlens.reporting.blocks import Figure, Section, Table
 from pensionlens.reporting.charts import BLUE, GREY, ORANGE, VERMILION, WIDTH
 from pensionlens.reporting.dossier.case import Case
@@ -39,21 +40,31 @@ def history_table(case: Case) -> Table:
                 basis_points(row["discretion_bp"]),
                 basis_points(row["peer_gap_bp"]),
                 interval(row, "peer_gap"),
-                f"{amount(row['hidden_deficit'], row)} {row['currency']}"
+                f"{amount(row['hidden_deficit'], row)} {amount_currency(row)}"
                 if pd.notna(row["hidden_deficit"])
                 else "",
             ]
             for row in case.years.to_dict("records")
         ],
         [
-            "Discretion is the rate less the benchmark. The peer gap is that discretion less the peers' median."
+            "Discretion is the rate less the benchmark. The peer gap is that discretion less the peers' median.",
+            *_source_note(case),
         ],
         text_columns=2,
     )
 
 
+def _source_note(case: Case) -> list[str]:
+    if not case.source_changes:
+        return []
+    return [
+        f"The benchmark's source changes in {', '.join(map(str, case.source_changes))}. That moves everyone's "
+        "discretion, so compare years by the peer gap."
+    ]
+
+
 def _rates_figure(case: Case) -> Figure:
-    # A missing year breaks the lines.
+    # A missing year breaks the lines, and a new source the benchmark's.
     span = range(case.years["year"].min(), case.years["year"].max() + 1)
     years = case.years.set_index("year").reindex(span).rename_axis("year")
     rate, benchmark = years["discount_rate_pct"], years["benchmark_rate_pct"]
@@ -61,6 +72,8 @@ def _rates_figure(case: Case) -> Figure:
     lines = (
         pd.DataFrame(dict(zip(_SERIES, values, strict=True))).reset_index().melt("year", var_name="series")
     )
+    spell = np.searchsorted(case.source_changes, lines["year"], side="right")
+    lines["spell"] = spell * (lines["series"] == "Benchmark")
     below, above = (combined(years[f"duration_{way}_bp"], years[f"curve_{way}_bp"]) for way in ("up", "down"))
     band = pd.DataFrame({"low": benchmark - below / 100, "high": benchmark + above / 100})
     x = alt.X("year:O", title=None, axis=alt.Axis(labelAngle=0, labelOverlap=True))
@@ -73,10 +86,11 @@ def _rates_figure(case: Case) -> Figure:
             "series:N", scale=alt.Scale(domain=_SERIES, range=[VERMILION, GREY, BLUE]), title=None
         ),
     )
+    by_source = series.mark_line().encode(detail="spell:N")
     shapes = alt.Shape("series:N", scale=alt.Scale(domain=_SERIES), title=None)
     chart = (
         bars.encode(x=x, y=alt.Y("low:Q", scale=scale, title="Rate (%)"), y2="high:Q")
-        + series.mark_line()
+        + by_source
         + series.mark_point(filled=True, size=70, opacity=1).encode(shape=shapes)
     )
     return Figure(

@@ -1,7 +1,17 @@
 """The dossier as one self-contained page."""
 
 from pensionlens.reporting.blocks import Section
-from pensionlens.reporting.dossier import alternatives, finding, history, limits, sources, working
+from pensionlens.reporting.dossier import (
+    alternatives,
+    decisions,
+    finding,
+    history,
+    levers,
+    limits,
+    questions,
+    sources,
+    working,
+)
 from pensionlens.reporting.dossier.bases import scheme_section
 from pensionlens.reporting.dossier.case import Case
 from pensionlens.reporting.html import render
@@ -12,7 +22,10 @@ def dossier_sections(case: Case) -> list[Section]:
     sections = [
         Section("market", "Read this first", warnings) if warnings else None,
         finding.section(case),
+        decisions.section(case),
+        questions.section(case),
         history.section(case),
+        levers.section(case),
         working.section(case),
         alternatives.section(case),
         sources.section(case),

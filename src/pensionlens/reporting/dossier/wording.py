@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from pensionlens.accounts import amount_currency
 from pensionlens.reporting.blocks import Table
 from pensionlens.reporting.labels import number
 
@@ -48,5 +49,5 @@ def restatement_table(row: Mapping[str, Any], units: str) -> Table:
             line("Deficit (a surplus is negative)", obligation - assets, obligation + hidden - assets),
             line("Obligation over assets", row["deficit_ratio"], row["adj_ratio_duration"], 3),
         ],
-        [f"The currency is {row['currency']}. {units}"],
+        [f"The currency is {amount_currency(row)}. {units}"],
     )

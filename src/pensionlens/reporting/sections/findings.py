@@ -2,9 +2,11 @@
 
 from pensionlens.measures.deciles import majority_threshold, share_above_by_decile
 from pensionlens.measures.ratios import hidden_share
+from pensionlens.reporting.benchmark_check import check_sentences
 from pensionlens.reporting.blocks import Points, Section
 from pensionlens.reporting.cautions import approximation_warning
 from pensionlens.reporting.headlines import estimate_of_b, is_clear
+from pensionlens.reporting.influence import caution
 from pensionlens.reporting.labels import coefficient, counted, number, percent
 from pensionlens.reporting.sections import robustness
 from pensionlens.runs.folder import Run
@@ -21,7 +23,7 @@ def section(run: Run) -> Section:
         "Deficits": [_deficits(run), *approximation_warning(run)],
         "Do weaker schemes choose higher rates?": _estimates(run),
         "Could b be mechanical?": [robustness.finding(run)],
-        "The benchmark is itself uncertain": [_benchmark(run)],
+        "The benchmark, checked": _benchmark(run),
     }
     points = {topic: " ".join(filter(None, sentences)) for topic, sentences in sentences_by_topic.items()}
     return Section("findings", "Findings", [Points({topic: text for topic, text in points.items() if text})])
@@ -77,6 +79,8 @@ def _estimate(run: Run, spec: str, scope: str) -> str:
         return f"{scope}, the link could not be estimated; the regression tables say why."
     b = line["estimate"]
     figures = f"b = {coefficient(b)}, t = {number(line['t'])}"
+    if fragile := caution(run, spec):
+        return f"{scope}, the paper's method gives {figures}. {fragile}"
     if not is_clear(line):
         return f"{scope}, there is no clear link between deficits and rates ({figures})."
     effect_bp = abs(10 * b)
@@ -104,12 +108,9 @@ def _threshold(run: Run) -> str:
     return "There is no deficit ratio above which most sponsors choose a rate over the benchmark."
 
 
-def _benchmark(run: Run) -> str:
-    curves = [history.info for history in run.curves.histories.values()]
-    if not curves:
-        return ""
-    titles = "; ".join(dict.fromkeys(info.title for info in curves))
+def _benchmark(run: Run) -> list[str]:
+    from_market = (run.scheme_years["benchmark_method"].dropna() != "peers").any()
     common_error = (
-        "An error in the curve moves every scheme of a year-end alike, so flags also compare with peers."
+        "An error in the curve moves every scheme of a year-end alike, so flags compare with peers."
     )
-    return f"It is built from: {titles}. {curves[0].limits} {common_error * (run.curves.method == 'parity')}".strip()
+    return [*check_sentences(run), common_error if from_market else ""]

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pensionlens.accounts import amount_currency
 from pensionlens.reporting.blocks import Explorer, Section, Table
 from pensionlens.reporting.flags import FLAG_LABELS
 from pensionlens.reporting.labels import compact, counted, number, percent
@@ -97,14 +98,14 @@ def _gap_column(rows: pd.DataFrame, name: str) -> _Column:
 def _money_column(rows: pd.DataFrame, name: str) -> _Column:
     """Amounts sort within each currency."""
     order = pd.Series(
-        np.argsort(np.lexsort((rows[name], pd.factorize(rows["currency"], sort=True)[0]))), rows.index
+        np.argsort(np.lexsort((rows[name], pd.factorize(amount_currency(rows), sort=True)[0]))), rows.index
     )
     share = _text(rows[f"{name}_mv"], lambda share: f"{percent(share, 1)} of MV")
     return _money(rows, name), share, order.where(rows[name].notna())
 
 
 def _money(rows: pd.DataFrame, name: str) -> pd.Series:
-    return rows["currency"] + " " + _text(rows[name], compact)
+    return amount_currency(rows) + " " + _text(rows[name], compact)
 
 
 def _packed_column(

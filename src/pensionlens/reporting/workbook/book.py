@@ -7,6 +7,7 @@ import pandas as pd
 from xlsxwriter import Workbook
 
 from pensionlens.data_issues import ISSUE_COLUMNS
+from pensionlens.reporting.influence import cautions_on_b
 from pensionlens.reporting.rows import cut_note, first_rows
 from pensionlens.reporting.sections.bases import totals_on_bases
 from pensionlens.reporting.workbook.charts import write_charts
@@ -15,17 +16,19 @@ from pensionlens.reporting.workbook.notes import write_notes
 from pensionlens.reporting.workbook.sheets import Book
 from pensionlens.reporting.workbook.what_if import NEEDED_COLUMNS, write_what_if
 from pensionlens.reporting.yearly import commonest_currencies, deficits_by_year, headline_year, rates_by_year
+from pensionlens.reviews.shortlists import run_shortlist
 from pensionlens.runs.folder import Run
 
 MOST_SCHEME_YEARS, MOST_LISTED = 30_000, 10_000
 _NO_DATE = datetime(1980, 1, 1)  # The time of writing would make two runs' files differ.
-_WHO = ["scheme_id", "name", "year", "year_end", "industry", "currency", "flag"]
+_WHO = ["scheme_id", "name", "year", "year_end", "industry", "currency", "reporting_currency", "flag"]
 _GAPS = [
     *("discount_rate_pct", "benchmark_rate_pct", "duration_years", "duration_source"),
     *("discretion_bp", "discretion_low_bp", "discretion_high_bp", "peer_gap_bp"),
 ]
 _WATCHLIST = [
     *("rank", *_WHO, *_GAPS, "peer_gap_low_bp", "peer_gap_high_bp", "peer_group", "discretion_change_bp"),
+    *("peer_z", "q_value"),
     *("stance_years", "hidden_deficit", "hidden_deficit_mv", "amount_at_stake", "amount_at_stake_mv"),
     *("surplus_is_deficit", "surplus_reduction", "flag_reasons"),
 ]
@@ -62,15 +65,24 @@ def _write_sheets(book: Book, run: Run) -> None:
     issues_cut = cut_note(len(issues), len(run.data_issues), "data issues are here", "data_issues.csv")
 
     write_notes(book, run, [*listed_cut, *rows_cut, *issues_cut])
-    book.table_sheet("Watchlist", _filled(listed[_WATCHLIST]), listed_cut, frozen=3)
+    book.table_sheet("Shortlist", _shortlist(run), frozen=3)
+    book.table_sheet("Watchlist", _filled(listed.reindex(columns=_WATCHLIST)), listed_cut, frozen=3)
     what_if = book.sheet("What-if", rows_cut)
     ordered = rows.sort_values(["scheme_id", "year"])
-    placed = book.table_sheet("Scheme-years", _filled(ordered[_SCHEME_YEARS]), rows_cut, frozen=3)
+    placed = book.table_sheet(
+        "Scheme-years", _filled(ordered.reindex(columns=_SCHEME_YEARS)), rows_cut, frozen=3
+    )
     write_what_if(book, what_if, placed, ordered, rows["discretion_bp"].notna().idxmax())
     _write_totals(book, run)
     for name, table in _ESTIMATE_SHEETS.items():
-        book.table_sheet(name, _described(run.table(table)))
+        book.table_sheet(name, _described(run.table(table)), cautions_on_b(run))
     book.table_sheet("Data issues", issues[ISSUE_COLUMNS], issues_cut)
+
+
+def _shortlist(run: Run) -> pd.DataFrame:
+    """The sentence comes last, where it has room to run on."""
+    listed = _filled(run_shortlist(run))
+    return listed[[*listed.columns.drop("why"), "why"]]
 
 
 def _described(table: pd.DataFrame) -> pd.DataFrame:

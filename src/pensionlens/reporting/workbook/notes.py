@@ -10,6 +10,7 @@ from pensionlens.reporting.units import money_units
 from pensionlens.reporting.workbook.fields import FIELDS
 from pensionlens.reporting.workbook.sheets import Book
 from pensionlens.runs.folder import Run
+from pensionlens.screening.shortlist import SHORTLIST_RULE
 from pensionlens.screening.summary import NOT_PROOF, ScreenSummary, rule_in_words
 from pensionlens.screening.watchlist import RANKING
 from pensionlens.version import __version__
@@ -47,6 +48,7 @@ def _paragraphs(run: Run, cuts: list[str]) -> dict[str, list[str]]:
             f"{rule_in_words(run.study.screen)} {NOT_PROOF}",
             *run.detail("screen", ScreenSummary).notes,
         ],
+        "Shortlist": [SHORTLIST_RULE],
         "Watchlist": [RANKING],
         "Benchmark": list(dict.fromkeys(f"{info.title}. {info.limits}" for info in curves)),
         "Equation (4)": [EQUATION_4, *approximation_warning(run)],

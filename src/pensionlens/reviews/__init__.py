@@ -1,0 +1,1 @@
+"""What reviewers work from, and what they decided."""
