@@ -41,9 +41,13 @@ def run_steps(
     runner: Callable[[str, Path], object] = run_step,
 ) -> Path:
     """Run every step through `runner`, and return the finished run folder."""
-    steps = STEPS | ({"changes": "Comparing with the last run"} if request.compare else {})
+    steps = list(STEPS.items())
+    if study.projection:
+        steps.insert(list(STEPS).index("export"), ("projection", "Rolling the accounts forward"))
+    if request.compare:
+        steps.append(("changes", "Comparing with the last run"))
     with drafting(study, request) as (folder, target):
-        for done, (name, title) in enumerate(steps.items()):
+        for done, (name, title) in enumerate(steps):
             if progress:
                 progress(done, len(steps), title)
             runner(name, folder)

@@ -7,11 +7,12 @@ from pensionlens.errors import InputError
 from pensionlens.pipeline.progress import Progress
 from pensionlens.pipeline.sequence import run_steps
 from pensionlens.runs.draft import RunRequest
-from pensionlens.runs.folder import open_run, run_folder
+from pensionlens.runs.folder import Run, open_run, run_folder
 from pensionlens.runs.inputs import changed_inputs
 from pensionlens.runs.manifest import read_manifest
 from pensionlens.runs.recomputed import compare_recomputed
 from pensionlens.runs.verification import Verdict, verify_hashes
+from pensionlens.study.model import Study
 from pensionlens.workspace import Workspace
 
 
@@ -35,5 +36,13 @@ def verify_run(path: str | Path, *, rerun: bool = False, progress: Progress | No
         # An empty workspace and cache, so that no stored model or curve is taken on trust.
         workspace = Workspace(Path(scratch), cache=Path(scratch) / "cache")
         request = RunRequest(workspace, notices=tuple(stored.manifest.notices))
-        figures = compare_recomputed(stored, open_run(run_steps(stored.study, request, progress)))
+        figures = compare_recomputed(stored, open_run(run_steps(_as_it_ran(stored), request, progress)))
     return Verdict(figures.failures, [*hashes.remarks, *figures.remarks])
+
+
+def _as_it_ran(run: Run) -> Study:
+    """With the date that it projected to, since "latest" may mean a later month today."""
+    if run.study.projection is None:
+        return run.study
+    pinned = run.study.projection.model_copy(update={"to": run.manifest.projected_to})
+    return run.study.model_copy(update={"projection": pinned})
