@@ -20,13 +20,14 @@ from pensionlens.reporting.sections import (
     rates,
     regressions,
     robustness,
+    shortlist,
     watchlist,
     year_ends,
 )
 from pensionlens.runs.folder import Run
 
 _SECTIONS = (
-    *(findings, watchlist, projection, year_ends, rates, deficits, funding, bases),
+    *(shortlist, findings, watchlist, projection, year_ends, rates, deficits, funding, bases),
     *(regressions, influence, robustness, curves, durations, data_quality),
 )
 
