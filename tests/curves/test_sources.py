@@ -163,7 +163,7 @@ def test_a_change_of_source_is_no_part_of_b(tmp_path, seed):
 
     for spec in ("benchmark", "controls", "firm_fe"):
         assert abs(slope(sample, spec)["estimate"]) < 0.08
-        assert slope(sample.drop(columns="benchmark_method"), spec)["estimate"] > 0.3
+        assert slope(sample.drop(columns="benchmark_method"), spec)["t"] > 3
     formula = "discount_rate_pct ~ adj_ratio_duration + benchmark_rate_pct + C(benchmark_method)"
     oracle = pyfixest.feols(formula, sample.astype({"benchmark_method": object}), vcov={"CRV1": "scheme_id"})
     assert slope(sample, "benchmark")["std_error"] == pytest.approx(oracle.se()["adj_ratio_duration"])

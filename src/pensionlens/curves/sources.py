@@ -27,9 +27,8 @@ PUBLISHERS: dict[Source, Publisher] = {
         fred_hqm.read,
         "US Treasury HQM corporate spot curve (FRED)",
         "semiannual",
-        "HQM holds A-rated bonds as well as AA and AAA, and is a monthly average, not a month-end. Over "
-        "2010-2023 it put sterling 41 bp above the FTSE AA curve on average (s.d. 17 bp), so discretion "
-        "measured against it reads low.",
+        "HQM holds A-rated bonds as well as AA and AAA, and is a monthly average, not a month-end. It tends "
+        "to lie above an AA curve, so discretion measured against it reads low.",
     ),
     "ftse": Publisher(
         ftse.read,

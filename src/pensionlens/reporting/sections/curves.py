@@ -77,10 +77,10 @@ def _lines(months: pd.DataFrame, **y_axis: Any) -> Any:
     )
     colours, dashes = zip(*(_LINES[name] for name in names), strict=True)
     legend = {"title": None, "symbolType": "stroke", "symbolSize": 500, "symbolStrokeWidth": 2.5}
-    is_long = months["month_end"].dt.year.nunique() > 2
-    axis = (
-        {"format": "%Y", "tickMinStep": 365 * 86_400_000} if is_long else {"format": "%Y-%m", "tickCount": 4}
-    )
+    first, last = months["month_end"].dt.year.agg(["min", "max"])
+    years = range(first, last + 2, 1 + (last - first) // 8)
+    by_year = {"format": "%Y", "values": [{"year": year, "utc": True} for year in years]}
+    axis = by_year if last > first + 1 else {"format": "%Y-%m", "tickCount": {"interval": "month", "step": 3}}
     base = alt.Chart(points, width=PANEL_WIDTH, height=230).encode(
         x=alt.X("month:T", title=None, scale={"type": "utc", "padding": 10}, axis=axis),
         y=alt.Y("value:Q", **y_axis),
@@ -104,7 +104,9 @@ def _months_table(months: pd.DataFrame) -> Table:
         ]
         for month in shown.itertuples()
     ]
-    note = "Each figure is a median, without plans that look foreign. The table's CSV file has every month."
+    note = (
+        "Each figure is a median of its own, without plans that look foreign. The CSV file has every month."
+    )
     title = "The month-ends at which sponsors and benchmark differ most"
     return Table(
         "benchmark_check", title, header + ["Parity (%)"] * has_parity, rows, [note], months, text_columns=3
@@ -144,7 +146,7 @@ def _curves_table(run: Run) -> Table:
     ]
     if extrapolated := panel["benchmark_extrapolated"].sum():
         notes.append(
-            f"{extrapolated:,} scheme-years have a duration beyond a curve's range, where it is held flat."
+            f"{counted(extrapolated, 'scheme-year')}: the duration is beyond a curve's range, where it is held flat."
         )
     header = ["Leg", "Curve", "Compounding", "Months used", "Limits"]
     return Table("curves", "Curves used", header, rows, notes, text_columns=len(header))
