@@ -148,7 +148,7 @@ class BenchmarkCurves:
         if (local := f"local.{currency}") not in self.histories:
             return self.method
         legs, lack = self.legs_for(currency), self._lack(local, month_end)
-        if self.method == Method.PARITY and not any(leg in self.histories for leg in legs):
+        if self.method == "parity" and not any(leg in self.histories for leg in legs):
             raise lack
         other = self._lack(next(leg for leg in legs if not self._at(leg, month_end)), month_end)
         raise NoCurveError(f"{lack.problem} Nor does {self.method} serve: {other.problem}", lack.remedy)
