@@ -20,6 +20,9 @@ _HOMES = {
     "compare_runs": "pensionlens.runs.comparison",
     "check_scheme": "pensionlens.pipeline.check",
     "open_run": "pensionlens.runs.folder",
+    "read_shortlist": "pensionlens.reviews.decisions",
+    "record_decision": "pensionlens.reviews.decisions",
+    "list_decisions": "pensionlens.reviews.decisions",
     "restate_obligation": "pensionlens.measures.ratios",
     "hidden_share": "pensionlens.measures.ratios",
 }

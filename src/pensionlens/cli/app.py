@@ -15,7 +15,20 @@ from pensionlens.version import __version__
 
 # Each is a module of this package, with a function or a group named `command`.
 _COMMANDS = (
-    *("demo", "init", "fetch", "extract", "validate", "run", "curve", "check", "screen", "review"),
+    *(
+        "demo",
+        "init",
+        "fetch",
+        "extract",
+        "validate",
+        "run",
+        "curve",
+        "check",
+        "screen",
+        "review",
+        "decide",
+        "decisions",
+    ),
     *("project", "simulate", "value", "replicate", "schedule", "verify", "diff"),
 )
 

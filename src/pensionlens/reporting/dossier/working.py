@@ -7,6 +7,7 @@ from pensionlens.reporting.blocks import Points, Section, Table
 from pensionlens.reporting.dossier.case import Case
 from pensionlens.reporting.dossier.wording import amount, basis_points, interval
 from pensionlens.reporting.labels import number
+from pensionlens.reviews.shortlists import has_older_flags
 from pensionlens.screening.summary import rule_in_words
 from pensionlens.screening.uncertainty import curve_error
 
@@ -26,7 +27,10 @@ def section(case: Case) -> Section | None:
     row = case.row
     benchmark = case.run.curves.benchmark(row["currency"], row["month_end"], row["duration_years"])
     peer_gap = _peer_gap(row) if case.has_peers else "Too few schemes share the currency and year."
-    flag = f"{rule_in_words(case.run.study.screen)} Here the flag is {row['flag']}. {row['flag_reasons']}"
+    settings = case.run.study.screen
+    if has_older_flags(case.run):
+        settings = settings.model_copy(update={"false_discovery_rate": 1})
+    flag = f"{rule_in_words(settings)} Here the flag is {row['flag']}. {row['flag_reasons']}"
     return Section(
         "working",
         f"The working for {row['year']}",
@@ -111,8 +115,19 @@ def _peer_gap(row: pd.Series) -> str:
         basis_points(row[f"{name}_bp"], 1) for name in ("discretion", "peer_discretion", "peer_gap")
     )
     return (
-        f"The group is {row['peer_group']}. It has {row['peer_count']:,} other schemes with no doubted input or wide "
-        f"range, and their median discretion is {peers} bp. The peer gap is {own} - ({peers}) = {gap} bp."
+        f"The group is {row['peer_group']}. It has {row['peer_count']:,} other schemes that are fit to "
+        f"compare, and their median discretion is {peers} bp. The peer gap is {own} - ({peers}) = {gap} bp."
+    ) + _evidence(row)
+
+
+def _evidence(row: pd.Series) -> str:
+    if pd.isna(row.get("q_value")):
+        return ""
+    q_value = "under 0.001" if row["q_value"] < 0.001 else number(row["q_value"], 3)
+    return (
+        f" Peers scatter by {row['peer_scatter_bp']:.1f} bp, so the gap is {number(row['peer_z'])} scatters. Among "
+        f"that year's {row['currency']} rates, its q-value is {q_value}: the lowest false discovery rate at which "
+        "it would count."
     )
 
 
