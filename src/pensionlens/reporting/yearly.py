@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from pensionlens.accounts import amount_currency
 from pensionlens.screening.doubts import input_doubts
 
 NEAR_BP = 10
@@ -44,8 +45,11 @@ def summable(panel: pd.DataFrame, issues: pd.DataFrame) -> pd.Series:
 
 
 def deficits_by_year(panel: pd.DataFrame, issues: pd.DataFrame) -> pd.DataFrame:
-    """Totals, in which surpluses offset deficits, and median ratios, over the `summable` rows."""
-    years = panel[summable(panel, issues)].groupby(_YEAR)
+    """Totals, in which surpluses offset deficits, and median ratios, over the `summable` rows.
+
+    The currency is that of the amounts.
+    """
+    years = panel.assign(currency=amount_currency(panel))[summable(panel, issues)].groupby(_YEAR)
     totals = years.agg(
         schemes=("obligation", "size"),
         obligation=("obligation", "sum"),

@@ -3,6 +3,7 @@
 import altair as alt
 import pandas as pd
 
+from pensionlens.accounts import amount_currency
 from pensionlens.reporting.basis_wording import (
     basis_names,
     basis_notes,
@@ -25,7 +26,7 @@ _MATERIAL_BIAS = 0.10  # Of net income.
 
 def section(run: Run) -> Section:
     panel, workings = run.scheme_years, run.table("bases")
-    peers = run.study.benchmark.method == "peers"
+    peers = (panel["benchmark_method"] == "peers").all()
     benchmark = "shows what similar schemes assume" if peers else "follows the accounting standards"
     return Section(
         "bases",
@@ -76,12 +77,13 @@ def _ratio_figure(panel: pd.DataFrame, study: Study) -> Figure:
 
 
 def totals_on_bases(run: Run) -> pd.DataFrame:
-    """By currency, year and basis. Money is never summed across currencies."""
+    """By the currency of the amounts, year and basis. Money is never summed across currencies."""
     panel, names = run.scheme_years, basis_names(run.study)
     counted, parts = summable(panel, run.data_issues), []
     for basis in known_bases(panel):
         deficit = f"deficit_{basis}"
-        rows = panel[["currency", "year"]].assign(
+        rows = panel[["year"]].assign(
+            currency=amount_currency(panel),
             rate=panel[BASIS_RATES[basis]],
             deficit=panel[deficit],
             reported=panel["deficit_reported"],
@@ -104,7 +106,7 @@ def totals_on_bases(run: Run) -> pd.DataFrame:
 
 def _totals_table(run: Run, workings: pd.DataFrame) -> Table:
     panel, study, totals = run.scheme_years, run.study, totals_on_bases(run)
-    latest = panel[["currency", "year", "benchmark_rate_pct"]].groupby("currency").apply(headline_year)
+    latest = panel[["year", "benchmark_rate_pct"]].groupby(amount_currency(panel)).apply(headline_year)
     shown = totals[totals["year"] == totals["currency"].map(latest)]
     return Table(
         "bases",

@@ -70,7 +70,8 @@ def _table(by_year: pd.DataFrame, left_out: int, units: str) -> Table:
     ]
     notes = [
         "Restated is at the benchmark, by equation (4), and carries the benchmark's own error. A negative deficit "
-        f"is a surplus. The last column is the largest scheme's share of the obligation. {units}"
+        f"is a surplus. The last column is the largest scheme's share of the obligation. Schemes are "
+        f"grouped by the currency of their amounts. {units}"
     ]
     if left_out:
         notes.append(
