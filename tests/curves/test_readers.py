@@ -180,6 +180,15 @@ def test_ftse_uses_the_old_method_only_before_december_2009(read, blank_rows):
     }
 
 
+@pytest.mark.parametrize("kept", [lambda label: False, lambda label: not isinstance(label, str)])
+def test_an_ftse_sheet_that_has_lost_its_labels_is_refused(read, kept):
+    current = ftse_rows(month_ends("2009-12", "2010-01")[::-1], 5.0)
+    bare = [[row[0] if kept(row[0]) else None, *row[1:]] for row in current if row]
+    old = ftse_rows(month_ends("2009-10", "2010-01")[::-1], 6.0)
+    with pytest.raises(InputError, match="dates and rates, but no title"):
+        read("aa", "ftse", "x.xlsx", workbook({"B": old, "A": bare}))
+
+
 @needs_shared
 def test_the_ftse_layout_sample_equals_hqm_from_december_2009():
     folder = SHARED / "data/curves"

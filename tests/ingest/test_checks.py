@@ -2,6 +2,7 @@ import pandas as pd
 import pytest
 from support import small_panel, small_study
 
+from pensionlens.data_issues import Code, has_code
 from pensionlens.errors import CheckFailedError, InputError
 from pensionlens.ingest.reading import read_schemes
 
@@ -177,3 +178,14 @@ def test_a_number_too_large_for_arithmetic_is_blanked(read):
     assert lines(read(changed(equity_share={2: 1e308, 3: 1e308}))) == [
         (row, "equity_share", "blanked") for row in (2, 3)
     ]
+
+
+def test_merged_plans_are_found_by_their_code_and_in_runs_that_have_none(read):
+    issues = read(small_panel(2, [2018]).assign(scheme_id="A", duration=[12, 99]), consolidate=True).issues
+    merged = has_code(issues, Code.MERGED)
+    assert list(issues.loc[merged, "row"]) == [3]
+    assert not merged.all()
+    assert has_code(issues.assign(problem="reworded"), Code.MERGED).equals(merged)
+    first_wording = "the plan is consolidated into its sponsor's first row for this year-end"
+    stored = issues.drop(columns="code").assign(problem=issues["problem"].mask(merged, first_wording))
+    assert list(has_code(stored, Code.MERGED)) == list(merged)

@@ -5,7 +5,7 @@ import pandas as pd
 import pyreadstat
 import pytest
 from support import small_panel
-from vendor_files import book, compustat, facts, first, one_row, problems, series
+from vendor_files import book, compustat, facts, first, notes, one_row, problems, series
 
 from pensionlens.accounts import amount_currency
 from pensionlens.errors import InputError
@@ -215,6 +215,14 @@ def test_sas_transport_files(tmp_path, read, version, display, number):
     (tmp_path / "t.xpt").write_bytes(content[:700])
     with pytest.raises(InputError, match="not a readable SAS file"):
         read({"t.xpt": None})
+
+
+def test_a_sas_data_set_is_known_by_its_content(tmp_path, read):
+    table = compustat(datadate=21549.0)
+    pyreadstat.write_sas7bdat(table, tmp_path / "t.dat", variable_format={"datadate": "YYMMDDN8."})
+    ingested = read({"t.dat": None})
+    assert first(ingested, "year_end", "obligation") == [pd.Timestamp("2018-12-31"), 120]
+    assert "1960" not in notes(ingested)
 
 
 def test_facts_join_across_a_new_year_but_not_across_weeks(read):

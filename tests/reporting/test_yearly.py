@@ -43,6 +43,14 @@ def test_money_is_never_added_across_currencies():
     assert totals["largest_share"].tolist() == [150 / 240, 1]
 
 
+def test_a_sterling_scheme_reported_in_dollars_is_added_to_dollars():
+    rows = panel(
+        currency=["GBP", "GBP", "USD"], reporting_currency=[None, "USD", None], obligation=[1.0, 2, 4]
+    )
+    totals = deficits_by_year(rows, NO_ISSUES).set_index("currency")
+    assert totals["obligation"].to_dict() == {"GBP": 1, "USD": 6}
+
+
 def test_both_totals_leave_out_the_same_rows():
     rows = panel(
         obligation=[110.0, 1e6, 500.0], benchmark_rate_pct=[3, 3, np.nan], hidden_deficit=[5, 5e4, np.nan]

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
+import numpy as np
 import pandas as pd
 
 from pensionlens.columns import COLUMNS, HIGHEST_RATE_PCT, LOWEST_RATE_PCT
@@ -67,8 +68,8 @@ class Cells:
         gaps = self.values.isna() & ~self.values.index.isin(self.faults.index)
         return self if default is None else replace(self, values=self.values.mask(gaps, default))
 
-    def doubting(self, doubts: pd.Series) -> "Cells":
-        if doubts.empty:
+    def doubting(self, doubts: pd.Series | None) -> "Cells":
+        if doubts is None or doubts.empty:
             return self
         doubts = doubts[self.values.notna()[doubts.index].to_numpy()]
         return replace(self, doubts=pd.concat([self.doubts, doubts]))
@@ -139,13 +140,13 @@ def read_numbers(
         )
         for each in (text, *extract.parts.get(name, ()))
     )
-    doubts = _doubts_of_parts(name, [numbers, *parts], rows) if parts else no_problems()
+    doubts = _doubts_of_parts(name, [numbers, *parts], rows) if parts else None
     for part in parts:
         unreadable = numbers.unreadable | part.unreadable
         total = numbers.values.add(part.values, fill_value=0).round(9).mask(unreadable)
         numbers = replace(numbers, values=total, unreadable=unreadable)
     # Arithmetic on these would overflow.
-    if (absurd := numbers.values.abs() > _LARGEST).any():
+    if (absurd := np.abs(numbers.values.to_numpy()) > _LARGEST).any():
         numbers = replace(numbers, values=numbers.values.mask(absurd), unreadable=numbers.unreadable | absurd)
     if kind in ("rate", "share"):
         converted = _in_percent(name, numbers, extract, settings, rows, rate_unit)
@@ -160,7 +161,7 @@ def read_numbers(
     if name in extract.cell_faults:
         faults = extract.cell_faults[name]
         cells = cells.without(pd.Series(cells.values.index.isin(faults.index)), faults)
-    return _plausible(name, cells).doubting(doubts).doubting(extract.cell_doubts.get(name, no_problems()))
+    return _plausible(name, cells).doubting(doubts).doubting(extract.cell_doubts.get(name))
 
 
 def _spelled_out(years: pd.Series) -> pd.Series:

@@ -21,6 +21,10 @@ _THOUSANDFOLD = (500, 3000)
 _MOST_OVERFUNDED = 30
 _SCALE_FACTOR = 200
 _DURATION_FACTOR, _DURATION_GAP_YEARS = 1.5, 2.0
+_OF_DURATION = (
+    *("discount_rate", "obligation", "duration", "sensitivity_step"),
+    *("obligation_change_rate_up", "obligation_change_rate_down"),
+)
 _ROUNDING_PCT = 0.01
 _SCALE_HINT = "; [schemes.scale] converts a column"
 
@@ -65,12 +69,12 @@ def _jumps(rows: pd.DataFrame, scheme: pd.Series) -> Iterator[Doubt]:
     currency = amount_currency(rows)
     spell = ((scheme != scheme.shift()) | (currency != currency.shift())).cumsum()
     for name in _JUMP_COLUMNS:
-        size = np.log(rows[name].dropna())
-        spells = spell[size.index]
-        is_jump = (size.diff().abs() >= np.log(_JUMP_FACTOR)) & (spells == spells.shift())
+        known = rows[name].notna().to_numpy()
+        sizes, spells = np.log(rows[name].to_numpy()[known]), spell.to_numpy()[known]
+        is_jump = (np.abs(np.diff(sizes)) >= np.log(_JUMP_FACTOR)) & (np.diff(spells) == 0)
         if not is_jump.any():
             continue
-        size = size[spells.isin(spells[is_jump])]
+        size = pd.Series(sizes, rows.index[known])[np.isin(spells, spells[1:][is_jump])]
         is_far = (size - size.groupby(spell).transform("median")).abs() >= np.log(_JUMP_FACTOR) / 2
         problem = f"{name} jumps {_JUMP_FACTOR}-fold or more between years, as if its unit changed"
         yield name, is_far.reindex(rows.index, fill_value=False), problem
@@ -99,8 +103,9 @@ def _sponsor_scales(rows: pd.DataFrame, file: pd.Categorical) -> Iterator[Doubt]
 
 def _median_by_file(values: pd.Series, file: pd.Categorical) -> pd.Series:
     """Missing for a file with too few values to say."""
-    by_file = values.groupby(file)
-    return by_file.transform("median").where(by_file.transform("count") >= 5)
+    by_file = values.groupby(file.codes)
+    medians = by_file.median().where(by_file.count() >= 5)
+    return pd.Series(medians.to_numpy()[file.codes], values.index)
 
 
 def _rates(rows: pd.DataFrame) -> Iterator[Doubt]:
@@ -112,6 +117,12 @@ def _rates(rows: pd.DataFrame) -> Iterator[Doubt]:
 
 
 def _durations(rows: pd.DataFrame, default_step_pct: float | None) -> Iterator[Doubt]:
+    whole = rows.index
+    rows = rows.loc[
+        rows["reported_duration_years"].notna()
+        & (rows["obligation_change_rate_up"].notna() | rows["obligation_change_rate_down"].notna()),
+        [COLUMNS[name].stored for name in _OF_DURATION],
+    ]
     step_pct = rows["sensitivity_step_pct"].fillna(default_step_pct or np.nan)
     up, down = rows["obligation_change_rate_up"], rows["obligation_change_rate_down"]
     implied = sensitivity_duration(rows["discount_rate_pct"], step_pct, rows["obligation"], up, down)
@@ -120,7 +131,8 @@ def _durations(rows: pd.DataFrame, default_step_pct: float | None) -> Iterator[D
     at_odds = is_far & ~(implied / reported).between(1 / _DURATION_FACTOR, _DURATION_FACTOR)
     # A fall of more than the whole obligation implies no duration at all.
     impossible = reported.notna() & (-up >= rows["obligation"])
-    yield "duration", at_odds | impossible, "duration is at odds with the one that the sensitivities imply"
+    doubted = (at_odds | impossible).reindex(whole, fill_value=False)
+    yield "duration", doubted, "duration is at odds with the one that the sensitivities imply"
 
 
 def _look_alike_ids(rows: pd.DataFrame, scheme: pd.Series) -> Iterator[Doubt]:

@@ -1,4 +1,4 @@
-"""Several plans of one sponsor, as one scheme-year."""
+"""Rows that share a scheme and a year: plans of one sponsor, a vendor's several formats, and repeats."""
 
 import pandas as pd
 
@@ -6,7 +6,7 @@ from pensionlens.accounts import amount_currency
 from pensionlens.columns import COLUMNS, SPONSOR_COLUMNS
 from pensionlens.data_issues import Action, Code, issues_for
 
-MERGED = "the plan is consolidated into its sponsor's first row for this year-end"
+_MERGED = "the plan is consolidated into its sponsor's first row for this year-end"
 
 _KEY = ["scheme_id", "month_end"]
 _PLACE = ["source_file", "source_row", "scheme_id"]
@@ -28,7 +28,7 @@ def consolidate(
     merged = plans[first != plans.index]
     rows = rows.drop(merged.index)
     issues = [
-        issues_for(merged, "year_end", MERGED, Action.DROPPED, merged["year_end"], Code.MERGED),
+        issues_for(merged, "year_end", _MERGED, Action.DROPPED, merged["year_end"], Code.MERGED),
         issues_for(
             foreign,
             "currency",
@@ -93,3 +93,50 @@ def _carried_doubts(earlier: pd.DataFrame, merged: pd.DataFrame, firsts: pd.Data
     return doubts.assign(
         file=doubts["to_file"], row=doubts["to_row"], problem="in one plan, " + doubts["problem"]
     )
+
+
+def drop_other_formats(rows: pd.DataFrame) -> tuple[pd.DataFrame, list[pd.DataFrame]]:
+    """Of a vendor's rows for one scheme and date, only those nearest its usual format stay."""
+    if "format_rank" not in rows:
+        return rows, []
+    rank = rows["format_rank"].fillna(0)
+    others = rows[rank > rank.groupby([rows["scheme_id"], rows["month_end"]]).transform("min")]
+    lines = issues_for(others, "", others["other_format"], Action.DROPPED)
+    return rows.drop(index=others.index, columns=["format_rank", "other_format"]), [lines]
+
+
+def drop_copies(rows: pd.DataFrame) -> tuple[pd.DataFrame, list[pd.DataFrame]]:
+    """`rows` are in order of scheme and date."""
+    shared = _sharing_a_year(rows)
+    if shared.empty:
+        return rows, []
+    copies = shared[shared.drop(columns=["source_file", "source_row"]).duplicated()]
+    lines = issues_for(copies, "year", "the row is a copy of another", Action.DROPPED, copies["year"])
+    return (rows.drop(copies.index) if len(copies) else rows), [lines]
+
+
+def keep_last_of_year(rows: pd.DataFrame) -> tuple[pd.DataFrame, list[pd.DataFrame]]:
+    """`rows` are in order of scheme, date and reading. The row kept is doubted where the others contradict it."""
+    shared = _sharing_a_year(rows)
+    if shared.empty:
+        return rows, []
+    is_earlier = shared.duplicated(["scheme_id", "year"], keep="last")
+    problem = "another row has the same scheme and year; the last is used"
+    issues = [issues_for(shared[is_earlier], "year", problem, Action.DROPPED, shared["year"])]
+    same_date = shared.groupby(["scheme_id", "month_end"])
+    for name in ("discount_rate", "obligation", "plan_assets"):
+        stored = COLUMNS[name].stored
+        contradicted = shared[~is_earlier & (same_date[stored].transform("nunique") > 1)]
+        problem = f"{name} differs in another row of this scheme and date; if they are plans, set consolidate"
+        issues.append(issues_for(contradicted, name, problem, Action.DOUBTED, contradicted[stored]))
+    return rows.drop(shared.index[is_earlier]), issues
+
+
+def repeats_a_year(rows: pd.DataFrame) -> pd.Series:
+    """Whether each row has the scheme and year of the one before. Sorting has made such rows neighbours."""
+    return (rows["year"] == rows["year"].shift()) & (rows["scheme_id"] == rows["scheme_id"].shift())
+
+
+def _sharing_a_year(rows: pd.DataFrame) -> pd.DataFrame:
+    repeats = repeats_a_year(rows)
+    return rows[repeats | repeats.shift(-1, fill_value=False)] if repeats.any() else pd.DataFrame()

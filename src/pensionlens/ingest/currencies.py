@@ -14,6 +14,7 @@ from pensionlens.ingest.cells import Cells
 from pensionlens.ingest.extract import Extract
 from pensionlens.ingest.vendors.codes import currency_codes, currency_of_country
 from pensionlens.study.schemes import SchemeSettings
+from pensionlens.tabular.sheet import has_only_figures, no_text
 
 UNKNOWN_CURRENCY = "XXX"  # ISO 4217's code for none.
 _USED_ABROAD = ("USD", "EUR")
@@ -44,7 +45,7 @@ def read_currencies(
 
 
 def _unknown(extract: Extract) -> pd.Series:
-    return pd.Series(None, range(len(extract)), dtype="str")
+    return pd.Series(no_text(len(extract)))
 
 
 def _read_codes(text: pd.Series, extract: Extract) -> Cells:
@@ -119,10 +120,10 @@ def other_signs(extract: Extract, currencies: pd.Series) -> list[tuple[str, pd.S
     """Doubts about amounts that are typed with the sign of another currency than their row's `currencies`."""
     doubts = []
     for name in (name for name in _IN_RATIOS if name in extract.texts):
+        if has_only_figures(extract.texts[name]):
+            continue
         amounts = extract.texts[name].reset_index(drop=True)
         amounts = amounts[amounts.str.contains(r"[$£€]|^[A-Z]{3} ?\d|\d ?[A-Z]{3}$")]
-        if amounts.empty:
-            continue
         codes = currencies[amounts.index]
         written = amounts.str.extract("([A-Z]{3})")[0]
         differs = (amounts.str.contains(r"\d.*\$|\$[^$E]") & codes.isin(["GBP", "EUR"])) | (

@@ -3,23 +3,48 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
+from pensionlens.columns import COLUMNS
 from pensionlens.data_issues import Action, Code, combine_issues, has_code, issues_for
 from pensionlens.errors import CheckFailedError, InputError
 from pensionlens.ingest.checks import doubt_values
-from pensionlens.ingest.consolidation import consolidate
+from pensionlens.ingest.consolidation import (
+    consolidate,
+    drop_copies,
+    drop_other_formats,
+    keep_last_of_year,
+    repeats_a_year,
+)
 from pensionlens.ingest.extract import Extract
 from pensionlens.ingest.parsing import ParsedRows, parse_rows
-from pensionlens.ingest.repeats import drop_copies, drop_other_formats, keep_last_of_year
-from pensionlens.ingest.schema import SCHEME_YEARS, with_every_column
 from pensionlens.ingest.sources import read_extracts
 from pensionlens.ingest.summary import FileRead, IngestSummary
 from pensionlens.study.base import InputFile
 from pensionlens.study.model import Study
 from pensionlens.study.schemes import SchemeSettings
+from pensionlens.tabular.sheet import no_text
 
 _ISSUES_IN_MESSAGE = 10
+# What every later stage may assume of the scheme-year table.
+_ALWAYS_FILLED = {
+    "scheme_id": "str",
+    "year_end": "datetime64[us]",
+    "year": "int64",
+    "month_end": "datetime64[us]",
+    "currency": "str",
+    "discount_rate_pct": "float64",
+    "obligation": "float64",
+    "plan_assets": "float64",
+    "source_file": "str",
+    "source_row": "int64",
+}
+_TYPES = _ALWAYS_FILLED | {
+    column.stored: "str" if column.kind == "text" else "float64"
+    for column in COLUMNS.values()
+    if column.stored not in _ALWAYS_FILLED
+}
 
 
 @dataclass(frozen=True)
@@ -107,7 +132,7 @@ def _ingest(
         rows = rows[~unfunded]
     rows, found = keep_last_of_year(rows)
 
-    schemes = SCHEME_YEARS.validate(with_every_column(rows.reset_index(drop=True)), inplace=True)
+    schemes = _with_every_column(rows.reset_index(drop=True))
     issues += found + doubt_values(schemes, default_step_pct)
     return Ingested(schemes, combine_issues(issues), IngestSummary(tuple(read), tuple(notes)))
 
@@ -144,3 +169,22 @@ def _file_read(extract: Extract, parsed: ParsedRows) -> FileRead:
         layout + extract.notes + parsed.notes,
         extract.unused_headers,
     )
+
+
+def _with_every_column(rows: pd.DataFrame) -> pd.DataFrame:
+    """In order, and empty where no file has the column. A broken promise here is a bug, not bad input."""
+    columns = {
+        name: rows[name]
+        if name in rows
+        else no_text(len(rows))
+        if dtype == "str"
+        else np.full(len(rows), np.nan)
+        for name, dtype in _TYPES.items()
+    }
+    table = pd.DataFrame(columns, rows.index, copy=False)
+    broken = [name for name, dtype in table.dtypes.items() if dtype != _TYPES[name]]
+    broken += [name for name in _ALWAYS_FILLED if table[name].hasnans]
+    broken += [name for name in ("obligation", "plan_assets") if not (table[name] > 0).all()]
+    if broken or repeats_a_year(table).any():
+        raise AssertionError(f"the scheme-year table is unsound: {broken or 'a scheme repeats a year'}")
+    return table

@@ -109,6 +109,8 @@ def shares_in_percent(shares: Parsed, schemes: pd.Series, *, is_percent: bool) -
     if not is_percent and bare.count() > shares.values.count() / 2 and bare[bare > 0].median() <= 1:
         return InPercent(_times_100(bare).fillna(shares.values), "decimal", no_problems())
     small = (bare > 0) & (bare < 1)
+    if not small.any():
+        return InPercent(shares.values, "percent", no_problems())
     others = shares.values[~small & schemes.isin(schemes[small].unique())]
     usual = schemes[small].map(others.groupby(schemes[others.index]).median()).astype("float64")
     mixed = usual.index[(usual > 20) & (100 * bare[small] / usual).between(1 / 2, 2)]

@@ -11,8 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from pensionlens.study.dialect import INFERRED, Dialect
-from pensionlens.tabular.parsed import Parsed, cell_error, gaps_among
-from pensionlens.tabular.sheet import to_arrow, to_mask
+from pensionlens.tabular.sheet import Parsed, cell_error, gaps_among, to_arrow, to_mask
 
 # By order, the dates that a cell could be. A cell that needs no order has the one key _CERTAIN.
 Readings = dict[str, date]

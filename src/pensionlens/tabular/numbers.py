@@ -9,8 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from pensionlens.study.dialect import INFERRED, Dialect
-from pensionlens.tabular.parsed import Parsed, cell_error, gaps_among
-from pensionlens.tabular.sheet import to_arrow, to_mask
+from pensionlens.tabular.sheet import Parsed, cell_error, gaps_among, to_arrow, to_mask
 
 POINT, COMMA, EITHER = ".", ",", ".,"
 

@@ -1,4 +1,4 @@
-"""The form into which every kind of file is read: a grid of text."""
+"""The form into which every kind of file is read, a grid of text, and what reading one of its columns gives."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -11,10 +11,18 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from pensionlens.errors import InputError
+
 _TEXT = pd.StringDtype("pyarrow", na_value=np.nan)
 _TOP_ROWS = 100
 _NO_TEXT = pd.Series(dtype=_TEXT)  # Ten times quicker to copy than to make.
 _FIGURE = re.compile(r"[^\w;|\t]*\d[^A-Za-z;|\t]*(?:[eE][+-]?\d+)?")
+# Dashes, with or without the currency sign of an accounting format; the marks of databases, Stata and
+# SAS; and Datastream's errors. A failed formula such as #DIV/0! is not a gap.
+_GAP = (
+    r"(?i)^(?:|\p{Sc}?\s*[\p{Pd}\x{2212}]+\s*\p{Sc}?|\.+|\.[a-z]|#?n[./ ]?a\.?|<na>|nan|nat|nd|n\.d\.|n/?m"
+    r"|null|none|\\n|#n/a .*|\$\$er.*)$"
+)
 
 
 @dataclass(frozen=True)
@@ -40,6 +48,12 @@ class Sheet:
     def top(self) -> list[tuple[str, ...]]:
         """The rows among which a header is looked for."""
         return list(zip(*(column[:_TOP_ROWS].to_pylist() for column in self.columns), strict=True))
+
+    @cached_property
+    def top_words(self) -> list[list[str]]:
+        """The cells of each of those rows that are not figures."""
+        words = {cell for cell in set().union(*self.top) if cell and not is_figure(cell)}
+        return [[cell for cell in row if cell in words] for row in self.top]
 
 
 @lru_cache(maxsize=4096)
@@ -70,6 +84,23 @@ def to_mask(truths: pa.ChunkedArray) -> np.ndarray:
 def no_problems() -> pd.Series:
     """Phrases by row, for no row."""
     return _NO_TEXT.copy(deep=False)
+
+
+def no_text(rows: int) -> pd.api.extensions.ExtensionArray:
+    return pd.array(pa.nulls(rows, pa.large_string()), dtype=_TEXT)
+
+
+def has_only_figures(text: pd.Series) -> bool:
+    """Whether a column holds nothing but digits, signs and marks, which its bytes show faster than a pattern would."""
+    for chunk in to_arrow(text).chunks:
+        if len(chunk):
+            ends = np.frombuffer(chunk.buffers()[1], dtype="int64")[
+                chunk.offset : chunk.offset + len(chunk) + 1
+            ]
+            codes = np.frombuffer(chunk.buffers()[2] or b"", dtype="uint8")[ends[0] : ends[-1]]
+            if codes.min(initial=ord("0")) < ord("+") or codes.max(initial=0) > ord("9"):
+                return False
+    return True
 
 
 def columns_of(rows: Sequence[Sequence[str]]) -> list[pa.Array]:
@@ -103,3 +134,35 @@ def name_rows(rows: Sequence[int], most: int = 5) -> str:
     """'row 3', or 'rows 3, 4 and 9', for a note."""
     names = [*map(str, rows[:most]), *([f"{len(rows) - most:,} more"] if len(rows) > most else [])]
     return f"row {names[0]}" if len(names) == 1 else f"rows {', '.join(names[:-1])} and {names[-1]}"
+
+
+@dataclass(frozen=True)
+class Parsed:
+    text: pd.Series
+    values: pd.Series  # Missing where the cell is a gap or unreadable.
+    unreadable: pd.Series
+    in_percent: pd.Series | None = None  # The cells that say so themselves, as 4.25% does. None if none does.
+    notes: tuple[str, ...] = ()
+
+    def or_refuse(self, file: str, what: str) -> pd.Series:
+        """The values, for tables in which one unreadable cell makes the file unusable."""
+        if self.unreadable.any():
+            at = int(self.unreadable.argmax())
+            raise cell_error(self.text, at, f"is not {what}.", "Correct the cell or leave it empty.", file)
+        return self.values
+
+
+def cell_error(
+    text: pd.Series, at: int, problem: str, remedy: str, file: str, setting: str | None = None
+) -> InputError:
+    column = None if text.name is None else str(text.name)
+    quoted = f"'{text.iloc[at][:60]}' {problem}"
+    return InputError(quoted, remedy, file=file, row=int(text.index[at]), column=column, setting=setting)
+
+
+def gaps_among(cells: pa.ChunkedArray) -> pa.ChunkedArray:
+    return pc.match_substring_regex(cells, _GAP)
+
+
+def is_gap(text: pd.Series) -> pd.Series:
+    return pd.Series(to_mask(gaps_among(to_arrow(text))), text.index)

@@ -14,7 +14,7 @@ from pensionlens.study.dialect import INFERRED, Dialect
 from pensionlens.tabular.body import data_rows, filled_cells, misshapen_rows
 from pensionlens.tabular.grid import read_sheets
 from pensionlens.tabular.numbers import EITHER, POINT, shown_mark
-from pensionlens.tabular.sheet import Sheet, header_key, is_figure, to_arrow
+from pensionlens.tabular.sheet import Sheet, header_key, to_arrow
 from pensionlens.tabular.values import Parsed, parse_dates, parse_numbers
 
 __all__ = ["Table", "find_header", "header_key", "read_table", "several_sheets", "table_in"]
@@ -119,8 +119,7 @@ def find_header(sheet: Sheet, expected: Collection[str]) -> tuple[int, int]:
     """The row with most of the `expected` names, or else with most words; and how many of those names it has."""
     keys = {header_key(name) for name in expected}
     merits = []
-    for cells in sheet.top:
-        words = [cell for cell in cells if cell and not is_figure(cell)]
+    for cells, words in zip(sheet.top, sheet.top_words, strict=True):
         # A vendor's code or a maturity may be a header, though it is a figure.
         names = {*map(header_key, words), *cells} & keys
         merits.append((len(names), len(words), any(cells)))

@@ -2,6 +2,6 @@
 
 from pensionlens.tabular.dates import parse_dates
 from pensionlens.tabular.numbers import parse_numbers
-from pensionlens.tabular.parsed import Parsed, is_gap
+from pensionlens.tabular.sheet import Parsed, is_gap
 
 __all__ = ["Parsed", "is_gap", "parse_dates", "parse_numbers"]

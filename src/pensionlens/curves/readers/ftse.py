@@ -12,7 +12,7 @@ from pensionlens.tabular.sheet import has_figures, is_figure
 from pensionlens.tabular.values import parse_dates
 
 _CURRENT_METHOD_FROM = pd.Timestamp("2009-12-31")
-_FEWEST_MATURITIES = 5
+_FEWEST_MATURITIES = 3
 _REMEDY = "An 'ftse' file is FTSE's workbook as published."
 _OLD_METHOD = "FTSE's old method, replaced in December 2009"
 

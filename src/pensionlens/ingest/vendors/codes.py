@@ -1,6 +1,7 @@
 """Vendors' codes for currencies, countries and industries."""
 
 import re
+from collections.abc import Mapping
 
 import pandas as pd
 
@@ -84,13 +85,13 @@ def currency_codes(text: pd.Series, *, of_datastream: bool = False) -> pd.Series
     """ISO codes for signs, and missing for gaps. Anything else stays, in capitals."""
     known, distinct = _DATASTREAM if of_datastream else _SIGNS, pd.Series(text.unique(), dtype="str")
     codes = {cell: known.get(cell.upper(), cell.upper()) for cell in distinct[~is_gap(distinct)]}
-    return text.map(codes).astype("str")
+    return _looked_up(text, codes)
 
 
 def currency_of_country(countries: pd.Series) -> pd.Series:
     """Missing for a country that is not listed."""
     keys = {cell: header_key(cell.removesuffix(".0")).lstrip("0") for cell in countries.dropna().unique()}
-    return countries.map({cell: _CURRENCY_OF.get(key) for cell, key in keys.items()}).astype("str")
+    return _looked_up(countries, {cell: _CURRENCY_OF.get(key) for cell, key in keys.items()})
 
 
 def financial_sectors(industries: pd.Series, header: str) -> tuple[pd.Series, bool]:
@@ -109,7 +110,14 @@ def financial_sectors(industries: pd.Series, header: str) -> tuple[pd.Series, bo
         for sector, pattern in zip(_SECTORS, system or (), strict=False):
             if re.fullmatch(pattern, code):
                 sectors.setdefault(cell, sector)
-    return industries.map(sectors).astype("str"), has_unknown
+    return _looked_up(industries, sectors), has_unknown
+
+
+def _looked_up(cells: pd.Series, table: Mapping[str, str | None]) -> pd.Series:
+    """As `cells.map`, which would make an object of every cell."""
+    places, distinct = cells.factorize()
+    found = pd.array([table.get(cell) for cell in distinct], dtype="str")
+    return pd.Series(found.take(places, allow_fill=True), cells.index)
 
 
 def _system(title: str) -> tuple[str, ...] | None:
