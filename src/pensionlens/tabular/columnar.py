@@ -92,7 +92,8 @@ def read_sas(file: InputFile, kind: Format, encoding: str | None) -> Sheet:
         try:
             frame, about = read(str(file.path), **options)
         except UnicodeDecodeError:  # A transport file does not record its encoding.
-            frame, about = read(str(file.path), **options | {"encoding": "cp1252"})
+            options["encoding"] = "cp1252"
+            frame, about = read(str(file.path), **options)
             notes = ("The text is not Unicode and was read as cp1252. If that is wrong, set encoding.",)
         for name, display in about.original_variable_types.items():
             if frame[name].dtype.kind == "f" and (unit := _sas_time_unit(display or "")):

@@ -107,7 +107,7 @@ def _company_names(titles: pd.Series, are_ids: bool) -> pd.Series:
     for title in distinct:
         pieces = title.split(_BETWEEN)
         by_ending.setdefault(pieces[-1], []).append(pieces)
-    names = {}
+    names: dict[str, str] = {}
     for group in by_ending.values():
         if len(group) > 1:
             backwards = zip(*(pieces[:0:-1] for pieces in group), strict=False)
