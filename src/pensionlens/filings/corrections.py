@@ -59,9 +59,8 @@ def _every_row(file: InputFile) -> Table:
     header_row = find_header(sheet, HEADER)[0]
     rows = sheet.cells.index[(filled_cells(sheet) > 0) & (sheet.cells.index > header_row)]
     cells = sheet.cells.loc[rows].set_axis(sheet.row(header_row), axis="columns")
-    table = Table(
-        file, header_row, cells, INFERRED, sheet.delimiter, (), *misshapen_rows(sheet, header_row, rows)
-    )
+    broken, uneven = misshapen_rows(sheet, header_row, rows)
+    table = Table(file, header_row, cells, INFERRED, sheet.delimiter, (), broken, uneven, sheet.codes)
     table.refuse_broken_rows()
     return table
 

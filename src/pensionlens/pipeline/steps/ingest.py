@@ -1,5 +1,6 @@
 """Read the scheme files."""
 
+from pensionlens.filings.outputs import read_citations
 from pensionlens.ingest.reading import read_schemes
 from pensionlens.pipeline.steps import Artifacts
 from pensionlens.runs.draft import Draft
@@ -10,4 +11,6 @@ def run(draft: Draft) -> Artifacts:
     draft.save_scheme_years(ingested.schemes)
     draft.add_issues(ingested.issues)
     draft.save_detail("ingest", ingested.summary)
+    if files := draft.study.find(draft.study.schemes.citations):
+        draft.save_table("citations", read_citations(files))
     return {"ingest-issues": ingested.issues.groupby(["action", "column"]).size().reset_index(name="rows")}

@@ -1,8 +1,10 @@
 """Where each input came from, and what was wrong with it."""
 
+import math
+
 import pandas as pd
 
-from pensionlens.columns import COLUMNS
+from pensionlens.columns import COLUMNS, Column
 from pensionlens.ingest.summary import FileRead, IngestSummary
 from pensionlens.reporting.blocks import Section, Table
 from pensionlens.reporting.dossier.case import Case
@@ -66,21 +68,52 @@ def _values_table(case: Case) -> Table:
         for name, column in shown.items()
         if column.kind == "money" and (factor := case.run.study.schemes.scale_of(name)) != 1
     ]
-    return Table(
-        "inputs",
-        f"The inputs for {row['year']}: {row['source_file']}, row {row['source_row']}",
-        ["Input", "Column in the file", "Value as used"],
-        [
-            [
-                column.meaning,
-                read.headers.get(name, "(none: set by the study)"),
-                _value(row[column.stored], column.kind),
-            ]
+    title = f"The inputs for {row['year']}: {row['source_file']}, row {row['source_row']}"
+    if len(cited := _citations(case)):
+        shown |= {name: COLUMNS[name] for name in cited.index if pd.notna(row[COLUMNS[name].stored])}
+        header = ["Input", "Value as used", "The report's words", "Where", "Checks"]
+        rows = [
+            [column.meaning, _value(row[column.stored], column.kind), *_quotation(cited, column, row)]
             for name, column in shown.items()
-        ],
-        notes,
-        text_columns=2,
+            if name != "scheme_id"
+        ]
+        notes.append("A program read these figures from the report. Check each against its quotation.")
+        return Table("inputs", title, header, rows, notes, text_columns=len(header))
+    rows = [
+        [
+            column.meaning,
+            read.headers.get(name, "(none: set by the study)"),
+            _value(row[column.stored], column.kind),
+        ]
+        for name, column in shown.items()
+    ]
+    return Table(
+        "inputs", title, ["Input", "Column in the file", "Value as used"], rows, notes, text_columns=2
     )
+
+
+def _citations(case: Case) -> pd.DataFrame:
+    """Of this year's figures, by input column; none unless they were extracted from a report."""
+    if not case.run.has_table("citations"):
+        return pd.DataFrame()
+    cited = case.run.table("citations")
+    own = (cited["scheme_id"] == case.row["scheme_id"]) & (cited["year_end"] == case.row["year_end"])
+    return (
+        cited[own & cited["column"].isin(COLUMNS)].drop_duplicates("column", keep="last").set_index("column")
+    )
+
+
+def _quotation(cited: pd.DataFrame, column: Column, row: pd.Series) -> list[str]:
+    if column.name not in cited.index:
+        return ["(not cited)", "", ""]
+    citation = cited.loc[column.name]
+    place = [citation["report"], *(f"{unit} {citation[unit]}" for unit in ("page", "line") if citation[unit])]
+    checks = citation["checks"]
+    if column.kind in ("rate", "money", "number"):
+        extracted = abs(pd.to_numeric(citation["value"], errors="coerce"))
+        if not math.isclose(extracted, abs(row[column.stored])):
+            checks = f"Not the value used: the extraction gave {citation['value']}."
+    return [citation["quote"], ", ".join(place), checks]
 
 
 def _value(value: object, kind: str) -> str:
@@ -108,7 +141,9 @@ def _files_table(case: Case) -> Table:
     curves, inputs = case.run.curves, case.run.manifest.inputs
     read = {_reading(case, place).file for place in {*case.years["source_file"], *case.other_plans["file"]}}
     files = [("Schemes", one.label) for one in inputs if any(_names(names, one.label) for names in read)]
-    for leg in curves.legs_for(case.row["currency"]) if case.has_benchmark else []:
+    for leg in (
+        curves.legs_for(case.row["currency"], case.row["benchmark_method"]) if case.has_benchmark else []
+    ):
         places = _files_read(case, curves.histories[leg].points)
         files += [(leg, _input_file(case, place)) for place in places if place]
     hashes = {record.label: record.sha256 for record in inputs}
