@@ -81,6 +81,15 @@ def test_the_figures_are_those_of_refits_by_pyfixest(spec):
     assert dots[1:] - dots[0] == pytest.approx(steps.filter(like="C(bin)").to_numpy())
 
 
+def test_a_change_of_benchmark_method_is_taken_out_as_in_the_estimates():
+    known = known_panel(0, 0.5, schemes=30)
+    late = known.sample["year"] > 2013
+    sample = known.sample.assign(benchmark_method=np.where(late, "local", "parity"))
+    line = measure_influence(known.panel, sample, STUDY.sample).models.iloc[0]
+    squares = (sample["deficit_ratio"] - sample["deficit_ratio"].groupby(late).transform("mean")) ** 2
+    assert line["top_1pct_share"] == pytest.approx(squares.nlargest(3).sum() / squares.sum())
+
+
 def test_leaving_out_a_scheme_copes_with_its_own_year_and_with_no_b():
     rng = np.random.default_rng(0)
     rows = pd.DataFrame({"scheme_id": np.repeat(range(6), 3), "year": [9, 1, 2] + [0, 1, 2] * 5})

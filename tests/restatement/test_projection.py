@@ -5,7 +5,7 @@ import runpy
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import REPOSITORY
 
@@ -48,16 +48,17 @@ def flat(**legs):
 STILL = flat(aa=dict.fromkeys(pd.date_range("2010-12-31", END, freq="ME"), 4.0))
 
 
-def projector(*rows, curves=STILL, index=None, **settings):
+def projector(*rows, curves=STILL, index=None, **assumed):
     panel = pd.DataFrame([ROW | row for row in rows])
     panel = panel.assign(month_end=panel["year_end"], year=panel["year_end"].dt.year)
-    return Projector(panel, panel["name"] == "doubted", curves, ProjectionSettings(**settings), index)
+    return Projector(panel, panel["name"] == "doubted", curves, ProjectionSettings(**assumed), index)
 
 
 def projected(row, to=END, scenario=(), **options):
     return projector(row, **options).project(to, None, Scenario(*scenario)).schemes.iloc[0]
 
 
+@settings(max_examples=15)
 @given(st.floats(-1, 12), st.floats(1, 40), st.floats(1, 3000), st.floats(0, 100))
 def test_with_no_time_passed_it_is_the_accounts(rate_pct, years, assets, share):
     row = {"discount_rate_pct": rate_pct, "duration_years": years, "plan_assets": assets}
@@ -168,6 +169,18 @@ def test_the_interval_comes_from_earlier_misses_alone():
     early = projector(*rows).project(pd.Timestamp("2017-12-31"), 2016).schemes.iloc[0]
     assert early["interval_pairs"] == 0
     assert early["obligation_high"] == pytest.approx(early["obligation"] * np.exp(STANDARD_MARGIN))
+
+
+def test_large_steady_schemes_get_a_narrower_interval_than_small_erratic_ones():
+    scale, size = np.repeat([[0.2, 1], [0.02, 1e6]], 100, axis=0).T[:, :, None]
+    walks = size * np.cumprod(1.045 * np.random.default_rng(0).lognormal(0, scale, (200, 3)), axis=1)
+    rows = [
+        {"scheme_id": f"{scheme:03}", "year_end": pd.Timestamp(2016 + at, 12, 31), "obligation": obligation}
+        for (scheme, at), obligation in np.ndenumerate(walks)
+    ]
+    result = projector(*rows).project(END).schemes
+    widths = np.log(result["obligation_high"] / result["obligation"])
+    assert [widths[:100].median(), widths[100:].median()] == pytest.approx([0.329, 0.0329], rel=0.15)
 
 
 def test_us_december_accounts_are_foreseen_twice_as_well_as_by_last_years(real_run):

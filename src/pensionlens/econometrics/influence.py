@@ -79,9 +79,9 @@ class _Examined:
         spec, self._term = SPECS[name], data.terms[0]
         self._slope = Slope.from_fit(fit_model(data, spec, settings), self._term)
         self._rows = rows = without_singletons(data.rows, "scheme_id") if spec.firm_effects else data.rows
-        # Without year effects, all rows are of one period.
+        # Without year effects, all rows are of one year.
         self._fixed = projection(
-            rows if spec.controls else rows[["scheme_id", *data.terms]].assign(year=0),
+            rows if spec.controls else rows.assign(year=0),
             data.terms[1:],
             spec.firm_effects,
         )

@@ -21,6 +21,18 @@ def funding_levels(totals: pd.DataFrame, to_date: pd.Timestamp) -> list[str]:
     ]
 
 
+def weak_points(run: Run) -> list[str]:
+    """What a reader of a run's totals must know before all the other assumptions."""
+    schemes = run.table("projection").query("in_totals")
+    age_years = (schemes["to_date"] - schemes["from_year_end"]).dt.days.median() / 365.25
+    sentences = [f"The accounts behind it are a median of {age_years:.1f} years old."] * bool(
+        age_years > STALE_AFTER_YEARS
+    )
+    if run.study.projection and not run.study.projection.equity_index:
+        sentences.append("With no equity index, it misses the stock market's move.")
+    return sentences
+
+
 def latest_totals(run: Run) -> pd.DataFrame:
     months = run.table("projection_months")
     return months[months["month_end"] == pd.Timestamp(run.manifest.projected_to)]
@@ -51,7 +63,7 @@ def coverage(schemes: pd.DataFrame, left_out: pd.DataFrame) -> list[str]:
         reasons = [f"for {count:,}, {reason}" for reason, count in counts.head(_REASONS_GIVEN).items()]
         if rest := counts.iloc[_REASONS_GIVEN:].sum():
             reasons.append(f"and {rest:,} for other reasons")
-        sentences.append(f"Not projected: {counted(len(left_out), 'scheme')}: {'; '.join(reasons)}.")
+        sentences.append(f"{counted(len(left_out), 'scheme')} could not be projected: {'; '.join(reasons)}.")
     return sentences
 
 
@@ -65,6 +77,7 @@ def projection_changes(run: Run, previous: Run | None = None) -> list[str]:
         return []
     schemes, totals = run.table("projection").query("in_totals"), latest_totals(run)
     lines, since = funding_levels(totals, pd.Timestamp(run.manifest.projected_to)), "their accounts"
+    lines[-1:] = [" ".join([line, *weak_points(run)]) for line in lines[-1:]]
     if previous and previous.has_table("projection"):
         since, keys = (
             f"the last run's estimate for {previous.manifest.projected_to}",

@@ -20,12 +20,14 @@ def assumptions(
         whom = "every scheme" if which.all() else f"{which.sum():,} of {len(which):,} schemes"
         return f" For {whom}, {what}." if which.any() else ""
 
+    ages = 12 * rolled["years"]
     bonds = settings.bond_duration_years
     sources = ", ".join(rolled["move_source"].value_counts().index)
     paragraphs = [
         (scenario.rate_shift_bp or scenario.equity_shock_pct)
         and f"Scenario: on the last day rates shift by {scenario.rate_shift_bp:+g} bp, and equities by "
         f"{scenario.equity_shock_pct:+g}%.",
+        f"The accounts are a median of {ages.median():.0f} months old. "
         "Each obligation grows by interest and service cost, less benefits, and its rate keeps its gap from the "
         f"benchmark, whose move is read from one curve at both dates ({sources}). Inflation, mortality and "
         "exchange rates stay as they were."
@@ -34,6 +36,10 @@ def assumptions(
             "the move is that of the peers' own rates, not the market's",
         )
         + some(rolled["rate_held"], "the rate is the expected return on assets, and is held")
+        + some(
+            rolled["far_below"],
+            "the rate is so far below the benchmark that it may follow another currency's",
+        )
         + some(starts["lacks_service_cost"], "no usable service cost is given, and none is added")
         + some(starts["lacks_benefits"], "no usable benefits are given, and none are taken off")
         + some(starts["duration_source"] == "assumed", "the duration is assumed")

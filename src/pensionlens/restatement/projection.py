@@ -201,6 +201,7 @@ class Projector:
             " The run has later accounts.": starts["has_later"],
             " An input is doubted: see data_issues.csv.": starts["doubted"],
             " Its rate is its expected return, and is held.": rolled["rate_held"],
+            " Its rate is far below the benchmark, and may follow another currency's.": rolled["far_below"],
             " No service cost.": starts["lacks_service_cost"],
             " No benefits.": starts["lacks_benefits"],
         }

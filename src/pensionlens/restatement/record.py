@@ -4,11 +4,13 @@ import numpy as np
 import pandas as pd
 
 from pensionlens.curves.benchmark import BenchmarkCurves
+from pensionlens.curves.curve import Floats
 from pensionlens.restatement.moves import a_year_after
 from pensionlens.restatement.rolling import roll_obligations
 
 COVERAGE = 0.90
 FEWEST_PAIRS, FEWEST_YEARS = 30, 2  # The misses of one year share its markets.
+_PAIRS_A_BAND, _MOST_BANDS = 200, 4
 # The log of reported over projected that 90% of pairs stay within, as benchmarks/projection.py measures it.
 STANDARD_MARGIN = 0.17
 
@@ -27,6 +29,7 @@ def one_year_record(panel: pd.DataFrame, curves: BenchmarkCurves) -> pd.DataFram
     rolled = roll_obligations(panel.loc[outcomes.index], outcomes["month_end"], curves).query("lack == ''")
     outcomes = outcomes.loc[rolled.index]
     return outcomes[["currency", "month_end"]].assign(
+        obligation=panel["obligation"].loc[rolled.index],
         miss=np.log(outcomes["obligation"] / rolled["obligation"]),
         rate_miss_bp=100 * (outcomes["discount_rate_pct"] - rolled["discount_rate_pct"]),
     )
@@ -41,11 +44,21 @@ def margins(rows: pd.DataFrame, record: pd.DataFrame) -> pd.DataFrame:
     for (currency, month_end), places in rows.groupby(["currency", "month_end"]).indices.items():
         known = record[(record["currency"] == currency) & (record["month_end"] <= month_end)]
         if len(known) >= FEWEST_PAIRS and known["month_end"].dt.year.nunique() >= FEWEST_YEARS:
-            # The rank that covers a further miss as often as it should (split conformal prediction).
-            rank = int(np.ceil(COVERAGE * (len(known) + 1))) - 1
-            sizes = np.sort(known[["miss", "rate_miss_bp"]].abs().to_numpy(), axis=0)
-            found[places] = *sizes[rank], len(known)
+            found[places] = _by_size(known, rows["obligation"].to_numpy()[places])
     return pd.DataFrame(found, rows.index, ["margin", "rate_margin_bp", "pairs"]).astype({"pairs": "int64"})
+
+
+def _by_size(record: pd.DataFrame, obligations: Floats) -> Floats:
+    """A long record is split by size, since a small scheme's obligation is far harder to foresee."""
+    count = int(np.clip(len(record) // _PAIRS_A_BAND, 1, _MOST_BANDS))
+    ordered = record.sort_values("obligation", kind="stable")[["obligation", "miss", "rate_miss_bp"]]
+    bands = np.array_split(ordered.abs().to_numpy(), count)
+    # The rank that covers a further miss as often as it should (split conformal prediction).
+    found = [
+        [*np.sort(band[:, 1:], axis=0)[int(np.ceil(COVERAGE * (len(band) + 1))) - 1], len(band)]
+        for band in bands
+    ]
+    return np.array(found)[np.searchsorted([band[-1, 0] for band in bands[:-1]], obligations)]
 
 
 def widening(years: pd.Series) -> pd.Series:

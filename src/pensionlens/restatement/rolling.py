@@ -16,7 +16,7 @@ from pensionlens.valuation.approximation import understatement_pct
 
 PAY_AS_YOU_GO_BELOW = 0.25  # Assets over obligation.
 LARGEST_SHIFT_BP = 500  # Beyond this, a duration and a typical convexity no longer describe a scheme.
-_SAME_RATE_PCT, _FAR_ABOVE_PCT = 0.05, 1.0
+_SAME_RATE_PCT, _FAR_PCT = 0.05, 1.0
 
 
 @dataclass(frozen=True)
@@ -74,9 +74,7 @@ def roll_obligations(
         moves["move_pct"] + shift_bp / 100,
     )
     # A US public plan discounts at the return it expects, which does not follow bond yields.
-    held = ((rate - rows["expected_return_rate_pct"]).abs() <= _SAME_RATE_PCT) & (
-        rate - benchmark > _FAR_ABOVE_PCT
-    )
+    held = ((rate - rows["expected_return_rate_pct"]).abs() <= _SAME_RATE_PCT) & (rate - benchmark > _FAR_PCT)
     own_move = move * ~held
     accrued = _accumulated(rows["obligation"], _net_flow(rows), rate, years)
     lack = moves["lack"].mask(duration.isna(), "it has no duration")
@@ -87,6 +85,7 @@ def roll_obligations(
             "benchmark_move_bp": 100 * moves["move_pct"],
             "move_source": moves["source"],
             "rate_held": held,
+            "far_below": benchmark - rate > _FAR_PCT,
             "discount_rate_pct": rate + own_move,
             "benchmark_rate_pct": benchmark + move,
             "obligation": accrued * revaluation(rate, own_move, duration),

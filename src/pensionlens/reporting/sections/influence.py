@@ -118,7 +118,11 @@ def _panel(spec: str, points: pd.DataFrame) -> Any:
             axis=alt.Axis(**ticks) if wide else alt.Axis(tickCount=6),
         ),
         y=alt.Y("rate:Q", title="Discount rate (%)", scale=alt.Scale(zero=False), axis=alt.Axis(tickCount=6)),
-        color=alt.Color("series:N", scale=alt.Scale(domain=list(names), range=list(colors)), title=None),
+        color=alt.Color(
+            "series:N",
+            scale=alt.Scale(domain=list(names), range=list(colors)),
+            legend=alt.Legend(title=None, columnPadding=20),
+        ),
     )
     return alt.layer(
         base.transform_filter(alt.datum.series != names[0]).mark_line(),

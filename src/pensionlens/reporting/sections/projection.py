@@ -13,6 +13,7 @@ from pensionlens.reporting.projection import (
     latest_totals,
     movers,
     sponsor,
+    weak_points,
 )
 from pensionlens.restatement.projection import ProjectionNotes
 from pensionlens.runs.folder import Run
@@ -27,7 +28,9 @@ def section(run: Run) -> Section | None:
     schemes, months, left_out = (run.table(f"projection{part}") for part in ("", "_months", "_left_out"))
     to_date = pd.Timestamp(run.manifest.projected_to)
     current = schemes[schemes["in_totals"]]
-    blocks: list[Block] = [" ".join([ESTIMATES, *funding_levels(latest_totals(run), to_date)])]
+    blocks: list[Block] = [
+        " ".join([ESTIMATES, *funding_levels(latest_totals(run), to_date), *weak_points(run)])
+    ]
     if len(current):
         blocks += [
             *_charts(months, run.study.caveat),
@@ -66,7 +69,7 @@ def _charts(months: pd.DataFrame, caveat: str) -> list[Figure]:
                     scale=alt.Scale(zero=False),
                     axis=alt.Axis(format="~%", tickCount=6),
                 ),
-                color=alt.Color("basis:N", scale=colors, title=None),
+                color=alt.Color("basis:N", scale=colors, legend=alt.Legend(title=None, columnPadding=30)),
             )
         )
         first, last = lines.iloc[0], lines.iloc[-1]
@@ -114,7 +117,7 @@ def _movers(schemes: pd.DataFrame) -> Table:
     rows = [
         [
             sponsor(row.scheme_id, row.name),
-            f"{row.from_year_end:%Y-%m-%d}",
+            f"{row.from_year_end:%b\N{NO-BREAK SPACE}%Y}",
             row.amount_currency,
             number(row.benchmark_move_bp, 0, signed=True),
             f"{compact(row.obligation)} ({compact(row.obligation_low)} to {compact(row.obligation_high)})",
@@ -123,11 +126,19 @@ def _movers(schemes: pd.DataFrame) -> Table:
         for row in shown.itertuples()
     ]
     header = [
-        *("Sponsor", "Accounts", "Currency", "Benchmark's move (bp)", "Estimated obligation (90%)"),
-        *("Reported deficit", "Estimated deficit", "Change"),
+        *("Sponsor", "Accounts", "Currency", "Move (bp)", "Est. obligation (90%)"),
+        *("Reported deficit", "Est. deficit", "Change"),
     ]
     title = "The largest estimated changes in deficit since the accounts"
-    return Table("projection_movers", title, header, rows, ["A negative deficit is a surplus."], shown, 3)
+    return Table(
+        "projection_movers",
+        title,
+        header,
+        rows,
+        ["The move is the benchmark's. A negative deficit is a surplus."],
+        shown,
+        3,
+    )
 
 
 def _next_rates(schemes: pd.DataFrame) -> Table:
