@@ -11,10 +11,20 @@ import pytest
 
 
 def post(address, route, **body):
+    return _ask("POST", address, route, json=body).json()
+
+
+def delete(address, route):
+    _ask("DELETE", address, route)
+
+
+def _ask(method, address, route, **options):
     """The login is the one in `address`, or else that of the `prefect_server` fixture."""
     if "@" not in address:
         address = address.replace("//", f"//{os.environ['PREFECT_API_AUTH_STRING']}@")
-    return httpx.post(f"{address}/{route}", json=body, trust_env=False, timeout=60).raise_for_status().json()
+    return httpx.request(
+        method, f"{address}/{route}", trust_env=False, timeout=60, **options
+    ).raise_for_status()
 
 
 def flow_runs_under(address, parent):

@@ -1,17 +1,20 @@
 import os
+import re
 import signal
 import subprocess
 import sys
 import time
 from contextlib import contextmanager, suppress
+from types import SimpleNamespace
+from urllib.parse import parse_qs, urlsplit
 
 import curve_files
 import httpx
 import psutil
 import pytest
-from prefect_api import artifact_keys, eventually, post, without_settings
+from prefect_api import artifact_keys, delete, eventually, everything_stored, post, without_settings
 from publisher import Answer, publisher
-from support import command_line, free_port, run_command, small_panel, write_study
+from support import REPOSITORY, command_line, free_port, run_command, small_panel, write_study
 
 from pensionlens import open_run, verify_run
 from pensionlens.runs.publishing import latest_run
@@ -120,8 +123,50 @@ def test_a_schedule_fires_and_fires_again_after_a_restart(tmp_path):
         assert "The last good file is kept" in (second.path / name).read_text(encoding="utf-8")
 
 
-def test_a_work_pool_runs_the_study_and_the_schedule_can_be_removed(prefect_server, tmp_path):
-    study = write_study(tmp_path, name="pooled")
+@pytest.fixture
+def alerts(prefect_server, tmp_path):
+    """The manual's automations, with a webhook on loopback. Yields a function that lists what it has been sent."""
+    (manual,) = re.findall(
+        r"```yaml\n(.*?)```", (REPOSITORY / "docs/operator.md").read_text("utf-8"), re.DOTALL
+    )
+    (kind,) = post(prefect_server, "block_types/filter", block_types={"slug": {"any_": ["custom-webhook"]}})
+    schema, *_ = post(
+        prefect_server, "block_schemas/filter", block_schemas={"block_type_id": {"any_": [kind["id"]]}}
+    )
+    with publisher() as inbox:
+        inbox.answers = SimpleNamespace(get=lambda *_: [Answer()])
+        hook = {
+            "name": "inbox",
+            "url": inbox.address,
+            "method": "GET",
+            "params": {"text": "{{subject}}|{{body}}"},
+        }
+        block = post(
+            prefect_server,
+            "block_documents/",
+            name="inbox",
+            data=hook,
+            block_type_id=kind["id"],
+            block_schema_id=schema["id"],
+        )
+        (tmp_path / "alerts.yaml").write_text(manual.replace("BLOCK_ID", block["id"]))
+        create = [sys.executable, "-m", "prefect", "automation", "create", "--from-file", "alerts.yaml"]
+        subprocess.run(create, cwd=tmp_path, check=True, timeout=400)
+        yield lambda: [parse_qs(urlsplit(request).query)["text"][0] for request in inbox.requests]
+        for automation in post(prefect_server, "automations/filter"):
+            delete(prefect_server, f"automations/{automation['id']}")
+
+
+def panel_with_a_high_rate():
+    panel = small_panel(schemes=30, years=[2017, 2018])
+    panel.loc[panel["scheme_id"] == "0003", "discount_rate"] = 5.4
+    return panel
+
+
+def test_a_work_pool_runs_the_study_alerts_fire_and_the_schedule_can_be_removed(
+    prefect_server, alerts, tmp_path
+):
+    study = write_study(tmp_path, panel_with_a_high_rate(), name="pooled")
     post(prefect_server, "work_pools/", name="pool", type="process")
     outcome = run_command(
         "schedule", study, "--cron", "0 6 10 * *", "--work-pool", "pool", "--workspace", tmp_path
@@ -134,9 +179,37 @@ def test_a_work_pool_runs_the_study_and_the_schedule_can_be_removed(prefect_serv
     assert latest_run(tmp_path / "reports/pooled"), worked.stdout + worked.stderr
     assert verify_run(tmp_path / "reports/pooled").passed
     assert "pooled-changes" in artifact_keys(prefect_server)
+    (new_name,) = eventually(alerts)
+    assert new_name.startswith("pooled: 1 new on the shortlist|Sponsor 3 ")
+
+    # With the consent that it was scheduled with withdrawn, a run that fails still alerts, but quotes nothing.
+    (tmp_path / "schemes.csv").write_text("Quillfeather,b\n1,2\n")
+    quiet = {"env": {"PENSIONLENS_SHARE_SCHEMES": "0"}}
+    post(prefect_server, f"deployments/{deployment['id']}/create_flow_run", job_variables=quiet)
+    worked = subprocess.run(worker, cwd=tmp_path, capture_output=True, text=True, timeout=400)
+    (failure,) = eventually(lambda: alerts()[1:])
+    assert failure.startswith("A pensionlens run failed|")
+    assert failure.endswith("WithheldError: InputError. Its message is on the stderr of the run.")
+    assert "Quillfeather" in worked.stdout + worked.stderr
+    assert "Quillfeather" not in everything_stored(os.environ["PREFECT_HOME"])
 
     assert run_command("schedule", study, "--remove").returncode == 0
     assert post(prefect_server, "deployments/filter", deployments={"name": {"any_": ["pooled"]}}) == []
+
+
+@pytest.mark.parametrize("shares", [False, True])
+def test_the_event_names_sponsors_only_to_a_server_that_is_told_of_schemes(demo_run, monkeypatch, shares):
+    from pensionlens.flows import scheduled
+
+    events, ids = [], [*demo_run.table("shortlist")["scheme_id"][:2]]
+    monkeypatch.setattr(scheduled, "emit_event", lambda *_, payload: events.append(payload))
+    scheduled._announce_new_names(demo_run, shares)
+    assert events == []
+    monkeypatch.setattr(scheduled, "new_names", lambda _: ids)
+    scheduled._announce_new_names(demo_run, shares)
+    (payload,) = events
+    assert (payload["count"], payload["scheme_ids"], len(payload["names"])) == (2, ids * shares, 2 * shares)
+    assert "Synthetic" in payload["caveat"]
 
 
 @pytest.mark.parametrize(

@@ -5,15 +5,21 @@ from pathlib import Path
 
 from prefect import flow, get_run_logger, task
 from prefect.cache_policies import NO_CACHE
+from prefect.events import emit_event
 
 from pensionlens.curves.download import Patience
 from pensionlens.errors import InputError
 from pensionlens.flows.pipeline import steps_as_flows
 from pensionlens.flows.sharing import SHARE_VARIABLE, WithheldError, may_share, named_server, withholding
 from pensionlens.pipeline.fetching import refresh_study_curves
+from pensionlens.reviews.shortlists import new_names, run_shortlist
 from pensionlens.runs.draft import RunRequest
+from pensionlens.runs.folder import Run, open_run
 from pensionlens.study.loading import load_study
 from pensionlens.workspace import Workspace
+
+NEW_NAMES_EVENT = "pensionlens.shortlist.new"
+_MOST_NAMES = 50  # Prefect drops an event that is too large.
 
 
 @task(cache_policy=NO_CACHE, persist_result=False, log_prints=False)
@@ -42,8 +48,30 @@ def scheduled_run(
                 Workspace.locate(workspace), keep_inputs=keep_inputs, notices=tuple(notices), compare=True
             )
             folder = steps_as_flows(load_study(study_file), request, shares)
+            _announce_new_names(open_run(folder), shares)
     except WithheldError as error:
         traceback.print_exception(error.original, limit=0 if isinstance(error.original, InputError) else None)
         raise
     logger.info("The run is in %s", folder)
     return folder
+
+
+def _announce_new_names(run: Run, shares: bool) -> None:
+    """One event a run, for Prefect's automations. A failed run needs none of ours: Prefect emits its own."""
+    if ids := new_names(run):
+        shown = ids[:_MOST_NAMES] if shares else []
+        names = run_shortlist(run).set_index("scheme_id")["name"].dropna()
+        emit_event(
+            NEW_NAMES_EVENT,
+            {
+                "prefect.resource.id": f"pensionlens.study.{run.study.name}",
+                "prefect.resource.name": run.study.name,
+            },
+            payload={
+                "count": len(ids),
+                "scheme_ids": shown,
+                "names": [names.get(scheme_id, scheme_id) for scheme_id in shown],
+                "run": str(run.path),
+                "caveat": run.study.caveat,
+            },
+        )
