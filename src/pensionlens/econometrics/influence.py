@@ -16,6 +16,7 @@ from pensionlens.study.sample import SampleSettings
 
 BOUND_SDS = 3.0  # Hampel's rule: robust standard deviations from the median.
 DECIDING_SHARE = 0.5
+_FEW_EFFECTIVE = 10  # And under a quarter of the schemes: a normal ratio leaves a third.
 _MOST_SPONSORS = 10
 _FEWEST_BINS, _MOST_BINS, _ROWS_A_BIN = 3, 20, 25
 _RIDGE = 1e-10
@@ -104,6 +105,8 @@ class _Examined:
     def summary(self) -> dict[str, object]:
         slope, shares = self._slope, self._shares
         top_share = np.sort(shares)[-int(np.ceil(len(shares) / 100)) :].sum()
+        # Carter, Schnepel and Steigerwald's G / (1 + squared coefficient of variation of these sums).
+        effective = 1 / np.sum(np.bincount(self._fixed.clusters, shares) ** 2)
         outside_share = shares[~self._inside].sum()
         largest_move = self._moves[np.nan_to_num(np.abs(self._moves)).argmax()]
         bounded = {
@@ -112,8 +115,7 @@ class _Examined:
         }
         agrees = self._bounded is not None and self._bounded.low <= slope.estimate <= self._bounded.high
         return bounded | {
-            # Carter, Schnepel and Steigerwald's G / (1 + squared coefficient of variation of these sums).
-            "effective_clusters": 1 / np.sum(np.bincount(self._fixed.clusters, shares) ** 2),
+            "effective_clusters": effective,
             "top_1pct_share": top_share,
             "bound_low": max(self._low, self._raw.min()),
             "bound_high": min(self._high, self._raw.max()),
@@ -123,7 +125,8 @@ class _Examined:
             **{name: getattr(slope, name) for name in ("estimate", "std_error", "n_obs", "n_clusters")},
             "few_rows_decide": top_share > DECIDING_SHARE
             or (outside_share > DECIDING_SHARE and not agrees)
-            or abs(largest_move) > slope.std_error,
+            or abs(largest_move) > slope.std_error
+            or effective < min(_FEW_EFFECTIVE, slope.n_clusters / 4),
             "note": self._note,
         }
 

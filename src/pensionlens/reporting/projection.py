@@ -3,7 +3,7 @@
 import pandas as pd
 
 from pensionlens.reporting.labels import compact, counted, number, percent
-from pensionlens.restatement.projection import STALE_AFTER_YEARS
+from pensionlens.restatement.rolling import STALE_AFTER_YEARS
 from pensionlens.runs.folder import Run
 
 ESTIMATES = "These are estimates, rolled forward from each sponsor's accounts. No sponsor has reported them."

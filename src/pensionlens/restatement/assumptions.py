@@ -5,7 +5,7 @@ import pandas as pd
 from pensionlens.curves.benchmark import Method
 from pensionlens.restatement.equities import EquityIndex
 from pensionlens.restatement.record import COVERAGE
-from pensionlens.restatement.rolling import PAY_AS_YOU_GO_BELOW, Scenario
+from pensionlens.restatement.rolling import PAY_AS_YOU_GO_BELOW, STALE_AFTER_YEARS, Scenario
 from pensionlens.study.projection import ProjectionSettings
 
 
@@ -20,14 +20,12 @@ def assumptions(
         whom = "every scheme" if which.all() else f"{which.sum():,} of {len(which):,} schemes"
         return f" For {whom}, {what}." if which.any() else ""
 
-    ages = 12 * rolled["years"]
     bonds = settings.bond_duration_years
     sources = ", ".join(rolled["move_source"].value_counts().index)
     paragraphs = [
         (scenario.rate_shift_bp or scenario.equity_shock_pct)
         and f"Scenario: on the last day rates shift by {scenario.rate_shift_bp:+g} bp, and equities by "
         f"{scenario.equity_shock_pct:+g}%.",
-        f"The accounts are a median of {ages.median():.0f} months old. "
         "Each obligation grows by interest and service cost, less benefits, and its rate keeps its gap from the "
         f"benchmark, whose move is read from one curve at both dates ({sources}). Inflation, mortality and "
         "exchange rates stay as they were."
@@ -35,6 +33,7 @@ def assumptions(
             rolled["move_source"] == Method.PEERS,
             "the move is that of the peers' own rates, not the market's",
         )
+        + some(rolled["years"] > STALE_AFTER_YEARS, f"the accounts are over {STALE_AFTER_YEARS} years old")
         + some(rolled["rate_held"], "the rate is the expected return on assets, and is held")
         + some(
             rolled["far_below"],

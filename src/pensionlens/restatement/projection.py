@@ -15,6 +15,7 @@ from pensionlens.restatement.moves import a_year_after, benchmark_moves
 from pensionlens.restatement.record import margins, one_year_record, widening
 from pensionlens.restatement.rolling import (
     NO_SCENARIO,
+    STALE_AFTER_YEARS,
     Scenario,
     bond_years,
     roll_assets,
@@ -23,7 +24,6 @@ from pensionlens.restatement.rolling import (
 )
 from pensionlens.study.projection import ProjectionSettings
 
-STALE_AFTER_YEARS = 2
 MONTHS_SHOWN = 24
 _FULL_COVER = 0.95  # Of the obligation at the last month, for an earlier month's total to be comparable.
 _AMOUNTS = ["obligation", "plan_assets", "deficit", "deficit_benchmark"]

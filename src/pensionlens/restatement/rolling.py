@@ -14,6 +14,7 @@ from pensionlens.restatement.moves import benchmark_moves, months_between
 from pensionlens.study.projection import ProjectionSettings
 from pensionlens.valuation.approximation import understatement_pct
 
+STALE_AFTER_YEARS = 2
 PAY_AS_YOU_GO_BELOW = 0.25  # Assets over obligation.
 LARGEST_SHIFT_BP = 500  # Beyond this, a duration and a typical convexity no longer describe a scheme.
 _SAME_RATE_PCT, _FAR_PCT = 0.05, 1.0
