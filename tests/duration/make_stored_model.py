@@ -13,7 +13,6 @@ from pensionlens.duration.assign import assign_durations
 from pensionlens.duration.card import MODEL_FORMAT_VERSION
 from pensionlens.duration.known import known_durations
 from pensionlens.duration.store import save_model
-from pensionlens.duration.training import train
 from pensionlens.ingest.reading import read_schemes
 from pensionlens.simulation.demo_curves import synthetic_curves
 from pensionlens.simulation.demo_panel import synthetic_panel
@@ -47,7 +46,7 @@ def main(folder):
     (folder / "study.toml").write_text(STUDY, encoding="utf-8")
 
     def train_and_save(training):
-        model = train(training)
+        model = train_afresh(training)
         save_model(model, folder / "model", card_html="")
         (folder / "model/card.html").unlink()
         return model

@@ -12,12 +12,12 @@ from support import small_study
 
 from pensionlens import InputError, load_study, open_run
 from pensionlens.duration import store
-from pensionlens.duration.archive import read_archive, write_archive
 from pensionlens.duration.assign import assign_durations
 from pensionlens.duration.card import MODEL_FORMAT_VERSION, DurationSummary
 from pensionlens.duration.features import scheme_features
 from pensionlens.duration.history import duration_record
 from pensionlens.duration.known import known_durations
+from pensionlens.duration.store import read_archive, write_archive
 from pensionlens.duration.training_set import training_set
 from pensionlens.ingest.reading import read_schemes
 from pensionlens.pipeline.sequence import run_step, run_steps
@@ -50,7 +50,7 @@ def test_a_model_of_every_format_opens_whole_and_predicts_as_it_did(version):
 
 def run_to_durations(folder, panel, name, **settings):
     def runner(step, draft):
-        return step in ("ingest", "duration") and run_step(step, draft)
+        return step in ("ingest", "duration", "comparison") and run_step(step, draft)
 
     study = small_study(folder, panel, duration=settings)
     return open_run(run_steps(study, RunRequest(Workspace(folder), folder / name), runner=runner))
@@ -64,11 +64,20 @@ def test_a_run_saves_its_model_and_later_runs_reuse_it(tmp_path, learnable_panel
     page = (folder / "card.html").read_text(encoding="utf-8")
     assert "<svg" in page and "industry=&lt;b&gt;Retail" in page and "Synthetic" not in page
 
-    monkeypatch.setattr(store, "train_afresh", lambda _: pytest.fail("it trained again"))
+    monkeypatch.setattr("pensionlens.duration.training.train", lambda _: pytest.fail("it trained again"))
     for name, settings in {"automatic": {"splits": 1}, "named": {"model": f"models/{folder.name}"}}.items():
         later = run_to_durations(tmp_path, panel, name, **settings)
         assert later.scheme_years.equals(first.scheme_years)
         assert later.detail("duration", DurationSummary) == first.detail("duration", DurationSummary)
+
+
+def test_the_comparison_beside_other_steps_gives_the_card_of_one_made_directly(tmp_path, learnable_panel):
+    run = run_to_durations(tmp_path, learnable_panel(40).drop(columns="truth"), "run", splits=1)
+    schemes = read_schemes(run.study).schemes
+    direct = assign_durations(schemes, known_durations(schemes, run.study.duration), run.study).summary
+    assert len(direct.card.errors) == 12
+    assert run.detail("duration", DurationSummary) == direct
+    assert [name for name in run.manifest.outputs if name.startswith(".")] == []
 
 
 def test_whatever_shapes_a_model_changes_its_id(read, learnable_panel):
@@ -104,7 +113,7 @@ def test_a_stored_model_under_another_models_name_is_refused(tmp_path, read, lea
     training = training_set(scheme_features(schemes), record, study)
     shutil.copytree(STORED / "v1/model", tmp_path / f"small-{training.model_id}")
     with pytest.raises(InputError, match=r"another model.*Remove the folder"):
-        store.stored_or_trained(training, "small", tmp_path, card_html)
+        store.stored_model(training, store.model_folder(training, "small", tmp_path))
 
 
 def test_a_saved_model_serves_other_data_and_names_the_features_it_misses(assign, learnable_panel, saved):

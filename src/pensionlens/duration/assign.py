@@ -36,9 +36,10 @@ class _Predicted:
 
 def train_afresh(training: TrainingSet) -> DurationModel:
     # scikit-learn is slow to import, and many studies train nothing.
+    from pensionlens.duration.comparison import with_comparison
     from pensionlens.duration.training import train
 
-    return train(training)
+    return with_comparison(train(training), training)
 
 
 def assign_durations(

@@ -1,8 +1,7 @@
 """The history forest beside the four models of the paper's section 5, over repeated splits."""
 
-from collections.abc import Iterator
-from concurrent.futures import Executor
-from functools import partial
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -18,8 +17,9 @@ from sklearn.preprocessing import QuantileTransformer, StandardScaler
 from sklearn.svm import SVR
 
 from pensionlens.duration.card import MODEL_NAMES, SplitError
-from pensionlens.duration.fitting import fit, paper_forest
 from pensionlens.duration.history import ANCHOR, own_history
+from pensionlens.duration.model import DurationModel
+from pensionlens.duration.training import fit, fitting_threads, paper_forest
 from pensionlens.duration.training_set import TrainingSet
 
 Split = tuple[np.ndarray, np.ndarray]  # Positions of the rows to train on, and of those held out.
@@ -28,18 +28,30 @@ _TEST_SHARE = 0.2  # The paper's 100 of 500.
 _MAX_ROWS = 4_000  # A support vector machine's cost grows with the square of the rows.
 
 
-def compare_models(training: TrainingSet, pool: Executor) -> list[SplitError]:
-    """Test errors under the paper's random split, and with each scheme on one side only."""
+def with_comparison(
+    model: DurationModel, training: TrainingSet, before_split: Callable[[], None] = lambda: None
+) -> DurationModel:
+    """Add to the card the test errors under the paper's random split, and with each scheme on one side only.
+
+    `before_split` may raise, to give up.
+    """
+    if not training.recipe.splits:
+        return model
     training = _whole_schemes(training)
-    results = []
-    for protocol, splits in _protocols(training):
-        scores = [score for split in pool.map(partial(_scores, training), splits) for score in split]
-        table = pd.DataFrame(scores, columns=["model", "rmse", "coverage"])
-        for model, rows in table.groupby("model", sort=False):
-            coverage = float(rows["coverage"].mean()) if rows["coverage"].notna().any() else None
-            rmse = rows["rmse"].to_numpy()
-            results.append(SplitError(model, protocol, float(rmse.mean()), float(rmse.std()), coverage))
-    return results
+
+    def scored(job: tuple[str, Split]) -> list[tuple[str, str, float, float]]:
+        before_split()
+        return [(job[0], *score) for score in _scores(training, job[1])]
+
+    jobs = [(protocol, split) for protocol, splits in _protocols(training) for split in splits]
+    with fitting_threads() as pool:
+        scores = [score for split in pool.map(scored, jobs) for score in split]
+    table, errors = pd.DataFrame(scores, columns=["protocol", "model", "rmse", "coverage"]), []
+    for (protocol, name), rows in table.groupby(["protocol", "model"], sort=False):
+        coverage = float(rows["coverage"].mean()) if rows["coverage"].notna().any() else None
+        rmse = rows["rmse"].to_numpy()
+        errors.append(SplitError(name, protocol, float(rmse.mean()), float(rmse.std()), coverage))
+    return replace(model, card=replace(model.card, errors=errors))
 
 
 @config_context(skip_parameter_validation=True)  # type: ignore[untyped-decorator]

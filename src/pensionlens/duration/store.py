@@ -5,40 +5,45 @@ under any version of scikit-learn.
 """
 
 import json
-from collections.abc import Callable
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
+from zipfile import ZIP_DEFLATED, ZipFile
 
+import numpy as np
+import pandas as pd
 from pydantic import TypeAdapter
 
 from pensionlens.atomic import content_named_folder
-from pensionlens.duration.archive import read_archive, write_archive
-from pensionlens.duration.assign import train_afresh
 from pensionlens.duration.card import MODEL_FORMAT_VERSION, ModelCard
 from pensionlens.duration.forest import Forest
 from pensionlens.duration.history import NO_HISTORY
 from pensionlens.duration.model import DurationModel, Predictor
-from pensionlens.duration.training_set import TrainingSet
+from pensionlens.duration.training_set import Recipe, TrainingSet
 from pensionlens.errors import InputError
 from pensionlens.study.model import Study
 from pensionlens.text import safe_file_name
 
 _CARD = TypeAdapter(ModelCard)
+_LAYOUT, _ARRAY = "layout.json", "$array"
 _RESTORE = "Restore the folder from a copy, or name another."
 _RETRAIN = "Remove the folder, and the next run trains afresh."
 
 
 def save_model(model: DurationModel, folder: Path, card_html: str) -> None:
+    with content_named_folder(folder) as partial:
+        _write_model(model, partial)
+        (partial / "card.html").write_bytes(card_html.encode())
+
+
+def _write_model(model: DurationModel, folder: Path) -> None:
     content = {
         "model_id": model.card.model_id,
         "predictor": asdict(model.predictor),
         "without_rate": asdict(model.without_rate) if model.without_rate else None,
     }
-    with content_named_folder(folder) as partial:
-        write_archive(content, partial / "model.npz")
-        (partial / "card.json").write_bytes(_CARD.dump_json(model.card, indent=2))
-        (partial / "card.html").write_bytes(card_html.encode())
+    write_archive(content, folder / "model.npz")
+    (folder / "card.json").write_bytes(_CARD.dump_json(model.card, indent=2))
 
 
 def load_model(folder: Path, remedy: str = _RESTORE) -> DurationModel:
@@ -83,15 +88,54 @@ def named_model(study: Study) -> DurationModel:
     return load_model(study.find([f"{study.duration.model}/*"])[0].path.parent)
 
 
-def stored_or_trained(
-    training: TrainingSet, study_name: str, models: Path, render_card: Callable[[ModelCard], str]
-) -> DurationModel:
-    folder = models / f"{safe_file_name(study_name)}-{training.model_id}"
+def model_folder(training: TrainingSet, study_name: str, models: Path) -> Path:
+    return models / f"{safe_file_name(study_name)}-{training.model_id}"
+
+
+def stored_model(training: TrainingSet, folder: Path) -> DurationModel | None:
     if not folder.is_dir():
-        model = train_afresh(training)
-        save_model(model, folder, render_card(model.card))
-        return model
+        return None
     model = load_model(folder, _RETRAIN)
     if model.card.model_id != training.model_id:
         raise InputError("this folder holds another model than its name says.", _RETRAIN, file=folder)
     return model
+
+
+def save_uncompared(model: DurationModel, training: TrainingSet, folder: Path) -> None:
+    """Hand a new model, with its rows, from one step of a run to the step that compares it with others."""
+    folder.mkdir()
+    _write_model(model, folder)
+    training.features.to_parquet(folder / "features.parquet")
+    training.record.to_parquet(folder / "record.parquet")
+    (folder / "recipe.json").write_bytes(json.dumps(asdict(training.recipe)).encode())
+
+
+def load_uncompared(folder: Path) -> tuple[DurationModel, TrainingSet]:
+    features, record = (pd.read_parquet(folder / f"{name}.parquet") for name in ("features", "record"))
+    recipe = Recipe(**json.loads((folder / "recipe.json").read_bytes()))
+    return load_model(folder), TrainingSet(features, record, recipe)
+
+
+def write_archive(content: Any, file: Path) -> None:
+    """Nested plain values and arrays, in one numpy archive that opens without pickle."""
+    with ZipFile(file, "w", ZIP_DEFLATED, compresslevel=1) as archive:
+
+        def as_member(array: np.ndarray) -> dict[str, str]:
+            name = f"{len(archive.namelist())}.npy"
+            with archive.open(name, "w") as stream:
+                np.save(stream, array, allow_pickle=False)
+            return {_ARRAY: name}
+
+        archive.writestr(_LAYOUT, json.dumps(content, default=as_member))
+
+
+def read_archive(file: Path) -> Any:
+    with ZipFile(file) as archive:
+
+        def from_member(value: dict[str, Any]) -> Any:
+            if _ARRAY not in value:
+                return value
+            with archive.open(value[_ARRAY]) as stream:
+                return np.load(stream, allow_pickle=False)
+
+        return json.loads(archive.read(_LAYOUT), object_hook=from_member)

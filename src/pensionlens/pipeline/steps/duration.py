@@ -2,23 +2,33 @@
 
 from functools import partial
 
-from pensionlens.duration.assign import assign_durations
+from pensionlens.duration.assign import assign_durations, train_afresh
 from pensionlens.duration.known import known_durations
-from pensionlens.duration.store import named_model, stored_or_trained
+from pensionlens.duration.model import DurationModel
+from pensionlens.duration.store import model_folder, named_model, save_model, stored_model
+from pensionlens.duration.training_set import TrainingSet
 from pensionlens.pipeline.steps import Artifacts
 from pensionlens.reporting.model_card import card_html
 from pensionlens.runs.draft import Draft
+
+UNCOMPARED = ".uncompared-model"
 
 
 def run(draft: Draft) -> Artifacts:
     study, schemes = draft.study, draft.scheme_years
     known = known_durations(schemes, study.duration)
     model = named_model(study) if study.duration.model else None
-    trainer = partial(
-        stored_or_trained, study_name=study.name, models=draft.workspace.models, render_card=card_html
-    )
-    durations = assign_durations(schemes, known, study, model, trainer)
+    durations = assign_durations(schemes, known, study, model, partial(_stored_or_trained, draft))
     draft.add_columns(durations.columns)
     draft.add_issues(known.issues)
     draft.save_detail("duration", durations.summary)
     return {"duration-sources": durations.columns["duration_source"].value_counts().reset_index()}
+
+
+def _stored_or_trained(draft: Draft, training: TrainingSet) -> DurationModel:
+    folder = model_folder(training, draft.study.name, draft.workspace.models)
+    if model := stored_model(training, folder):
+        return model
+    model = train_afresh(training)
+    save_model(model, folder, card_html(model.card))
+    return model
