@@ -26,6 +26,16 @@ def test_companies_known_only_by_name_keep_their_dashes(read, endings):
     assert (list(ingested.schemes["scheme_id"].unique()), problems(ingested)) == (companies, [])
 
 
+def test_one_retyped_title_splits_no_company(read):
+    sheets = {
+        item: [["Name", 2017, 2018], *([f"{name} - {item} NAME", *values] for name in "ABCD")]
+        for item, values in FIGURES.items()
+    }
+    sheets["WC18809"][1][0], sheets["WC18809"][2][0] = "A", "B \N{EN DASH} WC18809 NAME"
+    ingested = read({"ds.xlsx": sheets}, currency="GBP", year_end="12-31")
+    assert (list(ingested.schemes["scheme_id"].unique()), problems(ingested)) == (list("ABCD"), [])
+
+
 @pytest.mark.parametrize("code", ["{}({})", "{}.{}.", "{}_{}_"])
 def test_codes_keep_their_punctuation(read, code):
     companies = ["ACME (UK) LTD", "BT.A", "U:BRK.B", "ZETA (UK) LTD"]

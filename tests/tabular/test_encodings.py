@@ -35,6 +35,12 @@ def test_unicode_is_read_without_a_note(read, encoding):
         ("cp1254", "Türkiye İş Bankası Şişecam Doğuş Yapı Sağlık Çalışanları"),  # noqa: RUF001
         ("mac_roman", "Société Générale Crédit Sécurité Hermès Réunies"),
         ("cp850", "Société Müller Crédit Sécurité Zürich Rück"),
+        ("cp1250", "Škoda Plzeň a.s."),
+        ("cp1250", "Győri Gépgyár Zrt."),
+        ("cp1250", "Dębowiec PLN"),
+        ("cp1254", "Doğan Holding TR"),
+        ("cp1257", "UAB Šiaulių duona"),
+        ("cp1252", "Crème Hermès PLN"),
         ("cp1251", "Газпром"),
         ("cp1251", "Ливан"),
         ("cp866", "Газпром"),

@@ -50,8 +50,9 @@ def verify_hashes(folder: Path, within: tuple[str, ...] = ("",)) -> Verdict:
     # A stray file's name need not be valid text.
     strays = [name.encode(errors="replace").decode() for name in sorted(found - manifest.outputs.keys())]
     added = [name for name in strays if name.startswith(within) and not _LITTER.fullmatch(Path(name).name)]
-    if manifest.outputs:  # A draft, which a scheduled run compares with the last, lists none yet.
-        failures += [f"{name}: added, and not part of the run" for name in added]
+    if not manifest.outputs:  # A draft, which a scheduled run compares with the last, lists none yet.
+        added = []
+    failures += [f"{name}: added, and not part of the run" for name in added]
     checked = (
         f"Checked {len(expected)} files of run {manifest.run_id} against the manifest with SHA-256 "
         f"{file_hash(folder / MANIFEST)}. {manifest.caveat}"

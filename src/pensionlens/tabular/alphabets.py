@@ -3,7 +3,7 @@
 # ruff: noqa: RUF001  (these letters and signs are meant)
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache
 from itertools import pairwise, product
@@ -76,6 +76,12 @@ class _Alphabet:
 def languages_shown(line: str) -> list[int]:
     """The languages of which a line's plain text gives a sign."""
     return [language for language, signs in _SIGNS_OF_LANGUAGE.items() if signs.search(line)]
+
+
+def page_for(language: int, pages: Iterable[str]) -> str:
+    """The first that can write all of its letters."""
+    letters = list(_LATIN)[language]
+    return next(page for page in pages if letters.encode(page, "ignore").decode(page) == letters)
 
 
 def surprise(words: Sequence[str], shown: Sequence[list[int]]) -> float:

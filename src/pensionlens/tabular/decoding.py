@@ -6,13 +6,14 @@ has only a few names to go on, on which general detectors often name a wrong pag
 
 import codecs
 import re
+from collections import Counter
 from collections.abc import Sequence
-from itertools import islice
+from itertools import chain, islice
 from math import log
 
 from pensionlens.errors import InputError
 from pensionlens.study.base import InputFile
-from pensionlens.tabular.alphabets import languages_shown, surprise
+from pensionlens.tabular.alphabets import languages_shown, page_for, surprise
 
 # The UTF-32 marks come first, because the little-endian one starts with UTF-16's.
 _MARKS = {
@@ -28,13 +29,15 @@ _WESTERN = "cp1252"
 PAGES = {
     _WESTERN: 0,
     **dict.fromkeys(["cp1250", "cp1254"], 2),
-    **dict.fromkeys(["mac_roman", "cp850", "cp1257"], 4),
+    **dict.fromkeys(["mac_roman", "cp850"], 4),
+    "cp1257": 6,
     **dict.fromkeys(
         ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp949", "cp932", "gb18030", "cp950"], 5
     ),
     **dict.fromkeys(["iso8859_2", "cp866", "koi8_r", "euc_jp"], 7),
 }
-_EASTERN = ("cp1250", "cp1254", "cp1257")  # No surprise where the lines show one of their languages.
+_EASTERN = ("cp1250", "cp1254", "cp1257")
+_SHOWN_PAGE = 0.5  # The surprise of one of those, where most lines show a language that it writes.
 _CLEAR_LEAD = log(200)
 # The second byte of a character may be one of ASCII's, from @ up.
 _WORD = re.compile(rb"[\x80-\xff][@-~\x80-\xff]{0,59}")
@@ -107,7 +110,8 @@ def infer_code_page(content: bytes, file: InputFile) -> tuple[str, str]:
     words = words[:_MOST_WORDS_JUDGED]
     readings = {page: [word.decode(page, "replace") for word in words] for page in PAGES}
     shown = [languages_shown(_line_with(word, content)) for word in words]
-    priors = PAGES | (dict.fromkeys(_EASTERN, 0.5) if sum(map(bool, shown)) > len(words) / 2 else {})
+    usual = [language for language, lines in Counter(chain(*shown)).items() if lines > len(words) / 2]
+    priors = PAGES | {page_for(language, _EASTERN): _SHOWN_PAGE for language in usual}
     surprises = {page: priors[page] + surprise(readings[page], shown) for page in PAGES}
     best, *others = sorted(PAGES, key=surprises.__getitem__)
     rivals = [page for page in others if readings[page] != readings[best]]

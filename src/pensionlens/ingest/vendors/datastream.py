@@ -82,7 +82,7 @@ def _rows(figures: pd.DataFrame) -> pd.DataFrame:
     """A row stands where its discount rate does, or else where its first figure does."""
     is_dated = figures["date"].notna()
     # A dated value joins another year's row. It makes its own only if it would otherwise be lost unseen.
-    figures = figures[~is_dated | ~figures["scheme_id"].isin(figures.loc[~is_dated, "scheme_id"])]
+    figures = figures[~is_dated | is_dated.groupby(figures["scheme_id"]).transform("all")]
     ranked = figures.sort_values(
         "item", key=lambda items: items.map(ITEM_NAMES) != "discount_rate", kind="stable"
     )
@@ -96,6 +96,8 @@ def _column(rows: pd.DataFrame, cells: pd.DataFrame) -> pd.DataFrame:
     yearly = rows[_KEY].merge(
         cells[~is_static].drop_duplicates(_KEY, keep="last"), how="left", validate="1:1"
     )
+    if not is_static.any():
+        return _with_gaps(yearly, rows)
     static = cells[is_static].drop_duplicates("scheme_id").drop(columns="year")
     return _with_gaps(yearly.fillna(rows[["scheme_id"]].merge(static, how="left", validate="m:1")), rows)
 

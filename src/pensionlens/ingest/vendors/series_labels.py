@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from pensionlens.ingest.vendors.presets import WORLDSCOPE, conversion_in, vendor_key
-from pensionlens.tabular.sheet import header_key
 
 # For each item that is read, what it gives.
 ITEM_NAMES = {
@@ -25,6 +24,7 @@ _SERIES = re.compile(r"(?i)(?:DPL#\()?(.+?) ?\(([A-Z0-9#]{1,12})(?:~[^()]+)?\)(?
 # The same, as R and MATLAB make a variable's name of it.
 _MANGLED_SERIES = re.compile(r"(?i)(.+?)[._](WC\d{5}|MV|RI)[._]")
 _BETWEEN = " - "
+_TYPED_DASH = "[ \N{NO-BREAK SPACE}][-\N{EN DASH}\N{EM DASH}][ \N{NO-BREAK SPACE}]"
 
 
 def series_code(cell: str) -> tuple[str, str] | None:
@@ -51,8 +51,9 @@ def describe_series(
     ids = next((by_label[key] for key in ID_LABELS if key in by_label), None)
     names = by_label.get("name", nothing)
 
-    coded = max(columns, key=_codes_among)
-    if _codes_among(coded):
+    counts = [_codes_among(column) for column in columns]
+    coded = columns[counts.index(max(counts))]
+    if any(counts):
         codes = coded.map(series_code, na_action="ignore")
         companies, items = (codes.map(lambda code, at=at: code[at], na_action="ignore") for at in (0, 1))
         companies, items = companies.astype("str"), items.astype("str")
@@ -63,7 +64,7 @@ def describe_series(
             ids = companies
     else:
         items = _own_items(columns, by_label)
-        items = items if items.notna().any() else nothing.fillna(sheet_item or np.nan)
+        items = items.fillna(sheet_item or np.nan) if (items.dropna() == sheet_item).all() else items
     names = _company_names(names, are_ids=ids is None)
     if ids is None:
         ids = (
@@ -72,8 +73,8 @@ def describe_series(
 
     conversions = nothing
     for column in columns:
-        conversions = conversions.fillna(column.map(conversion_in, na_action="ignore").astype("str"))
-    if not _codes_among(coded):
+        conversions = conversions.fillna(column[column.str.contains("~")].map(conversion_in).astype("str"))
+    if not any(counts):
         conversions = conversions.fillna(sheet_conversion or np.nan)
     currencies = conversions.fillna(by_label.get("currency", nothing))
     about = {"scheme_id": ids, "item": items, "name": names, "currency": currencies}
@@ -82,7 +83,7 @@ def describe_series(
 
 def _codes_among(column: pd.Series) -> int:
     """Codes of unused datatypes count only where they cannot be names."""
-    cells = list(column.dropna())
+    cells = column.dropna().tolist()
     count = sum(series_code(cell) is not None for cell in cells)
     is_code_label = column.name in ID_LABELS and count > len(cells) / 2
     return count if is_code_label or any(map(is_known_series, cells)) else 0
@@ -100,20 +101,22 @@ def _own_items(columns: list[pd.Series], by_label: dict[str, pd.Series]) -> pd.S
 
 def _company_names(titles: pd.Series, are_ids: bool) -> pd.Series:
     """A series is titled 'TESCO - DISCOUNT RATE'. Either part may hold a dash, so the item is what titles share."""
-    distinct = [title for title in titles.dropna().unique() if header_key(title)]
-    if not all(_BETWEEN in title for title in distinct):
-        return titles
+    titles = titles.str.replace(_TYPED_DASH, _BETWEEN, regex=True)
+    distinct = [title for title in titles.dropna().unique().tolist() if title.strip("-#")]
+    are_all_titled = all(_BETWEEN in title for title in distinct)
     by_ending: dict[str, list[list[str]]] = {}
     for title in distinct:
         pieces = title.split(_BETWEEN)
         by_ending.setdefault(pieces[-1], []).append(pieces)
     names: dict[str, str] = {}
     for group in by_ending.values():
-        if len(group) > 1:
+        if not are_all_titled and len(group) <= len(distinct) / 2:
+            shared = 0
+        elif len(group) > 1:
             backwards = zip(*(pieces[:0:-1] for pieces in group), strict=False)
             shared = len(list(takewhile(lambda alike: len(set(alike)) == 1, backwards)))
         else:
             # 'ACME - UK' and 'ACME - US' are two companies.
-            shared = int(len(distinct) == 1 or not are_ids)
+            shared = int(len(group[0]) > 1 and (len(distinct) == 1 or not are_ids))
         names |= {_BETWEEN.join(pieces): _BETWEEN.join(pieces[: len(pieces) - shared]) for pieces in group}
     return titles.map(names).astype("str")
