@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from pensionlens.filings.balances import Balance
-from pensionlens.filings.choice import Choice, choose, scale
+from pensionlens.filings.choice import Choice, choose
 from pensionlens.filings.exposure import read_duration, read_sensitivity
 from pensionlens.filings.movements import flows
 from pensionlens.filings.notes import Note
@@ -25,12 +25,13 @@ def read_amounts(text: Text, notes: list[Note], lag: int) -> list[Figure]:
     if note is None or choice is None:
         return figures
     parts = choice.parts
+    if lag and not _alike(choice, _chosen(text, notes, 0)[1]):
+        return figures
     doubt = choice.doubt or (
         "" if all(part.unit for part in parts) else "No heading gives the table's units."
     )
     checks = tuple(dict.fromkeys((*(check for part in parts for check in part.checks), *choice.checks)))
-    owed = float(round(sum(part.obligation * scale(part) for part in parts)))
-    held = float(round(sum(part.assets * scale(part) for part in parts)))
+    owed, held = choice.obligation, choice.assets
     owed_spans = [span for part in parts for span in part.obligation_spans]
     amounts = [
         text.cite("obligation", owed, *owed_spans, checks=checks),
@@ -40,11 +41,24 @@ def read_amounts(text: Text, notes: list[Note], lag: int) -> list[Figure]:
     if lag == 0:
         split = Scope.ABROAD in note.places and parts[0].scope is Scope.HOME
         years = float(duration.value) if duration else None
-        amounts += read_sensitivity(text, note, owed, scale(parts[0]), years, split)
+        amounts += read_sensitivity(text, note, owed, parts[0].scale, years, split)
     figures += [replace(figure, doubt=doubt) for figure in amounts]
     if currency := _reporting_currency(text, note, parts[0]):
         figures.append(currency)
     return figures
+
+
+def _alike(comparative: Choice, own: Choice | None) -> bool:
+    """Whether last year's amounts are of the same schemes. A note can split this year by country, and not last."""
+    if own is None:
+        return False
+    if {part.index for part in comparative.parts} == {part.index for part in own.parts}:
+        return True
+    kinds = [
+        (len(choice.parts), choice.parts[0].scope is Scope.HOME and choice.parts[0].firm_scope)
+        for choice in (comparative, own)
+    ]
+    return kinds[0] == kinds[1] and 0.5 < comparative.obligation / max(own.obligation, 1) < 2
 
 
 def _chosen(text: Text, notes: list[Note], lag: int) -> tuple[Note | None, Choice | None]:
@@ -65,9 +79,9 @@ def _chosen(text: Text, notes: list[Note], lag: int) -> tuple[Note | None, Choic
     ):
         return note, choice
     # The note has only the group's total, but a financial review can give the country's share.
-    whole = sum(part.obligation * scale(part) for part in choice.parts)
+    whole = sum(part.obligation * part.scale for part in choice.parts)
     for other, split in choices[1:]:
-        share = sum(part.obligation * scale(part) for part in split.parts) / whole
+        share = sum(part.obligation * part.scale for part in split.parts) / whole
         if (
             other.passage.start < note.passage.start
             and 0.5 < share < 0.999
@@ -98,9 +112,7 @@ def _share_is_printed(text: Text, note: Note, whole: Balance) -> bool:
             float(digits.replace(",", ""))
             for digits in _AMOUNT.findall(re.sub(r"\(20\d\d[^()]{0,30}\)", "", words))
         ]
-        shares = [
-            amount * factor / whole.obligation for amount in amounts for factor in (1, 1 / scale(whole))
-        ]
+        shares = [amount * factor / whole.obligation for amount in amounts for factor in (1, 1 / whole.scale)]
         if any(
             0.6 < share < 0.998 and abs(share * whole.obligation - whole.assets) > whole.step
             for share in shares
@@ -114,7 +126,7 @@ def _flows(text: Text, note: Note, parts: tuple[Balance, ...]) -> list[Figure]:
     return [
         text.cite(
             column,
-            float(round(sum(each[column][0] * scale(part) for each, part in zip(found, parts, strict=True)))),
+            float(round(sum(each[column][0] * part.scale for each, part in zip(found, parts, strict=True)))),
             *(each[column][1].span for each in found),
             checks=("in the movement of this obligation",),
         )

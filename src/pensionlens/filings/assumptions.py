@@ -92,7 +92,13 @@ def _is_discount_row(headings: Headings, index: int) -> bool:
         if not says("obligation_basis", before) or says("cost_basis", squash(_title(rows, index))):
             return False
     title = squash(_title(rows, index))
-    if says("sensitivity", sentence) and ("assumptions" not in title or says("sensitivity", title)):
+    plain = len(set(headings.years_named(index))) > 1 and all(cell.value > 1 for cell in rows[index].cells)
+    plain = plain and "assumptions" in sentence[-120:] and not says("sensitivity", sentence[-90:])
+    if (
+        says("sensitivity", sentence[-160:])
+        and not plain
+        and ("assumptions" not in title or says("sensitivity", title))
+    ):
         return False
     if says("funding_basis", sentence) and not says("accounting_basis", sentence):
         return False
@@ -143,11 +149,13 @@ def home_cells(headings: Headings, index: int, cells: tuple[Cell, ...]) -> Rate 
             or len(columns) > len({column.lag for column in columns})
         ):
             pass
+        elif not close and places - {Scope.HOME} and _has_signs_of_home(headings, index):
+            scope = Scope.UNSTATED
         elif places == {Scope.PARENT}:
             scope = Scope.PARENT
         elif places and Scope.HOME not in places:
             scope = Scope.ABROAD if close else Scope.OTHER
-        elif places == {Scope.HOME}:
+        elif places == {Scope.HOME} and (close or _has_signs_of_home(headings, index)):
             scope = Scope.HOME
     by_lag: dict[int, list[Cell]] = {}
     for cell, column in zip(cells, columns, strict=True):
@@ -156,6 +164,15 @@ def home_cells(headings: Headings, index: int, cells: tuple[Cell, ...]) -> Rate 
     return Rate(
         index, by_lag, scope, columns[0].dated, any(column.scope is Scope.ABROAD for column in columns)
     )
+
+
+def _has_signs_of_home(headings: Headings, index: int) -> bool:
+    near = [
+        row
+        for row in headings.rows[max(index - 6, 0) : index + 7]
+        if abs(row.line - headings.rows[index].line) < 15
+    ]
+    return any(says(f"{headings.country}_signs", row.key) for row in near)
 
 
 def _rate_cells(cells: tuple[Cell, ...]) -> tuple[Cell, ...]:
@@ -190,10 +207,15 @@ def _home_columns(columns: list[Column]) -> tuple[Scope, set[Scope]]:
     return Scope.SCHEME, named - {Scope.HEALTH}
 
 
-def read_rates(text: Text, headings: Headings, found: list[Rate], lag: int) -> list[Figure]:
-    """The year's discount rate from the rows that best name the country, with its table's other rates."""
-    candidates = [rate for rate in found if lag in rate.cells]
-    ranks = [(Scope.HOME,), (Scope.UNSTATED, Scope.SCHEME), (Scope.PARENT,), (Scope.UNCLEAR, Scope.OTHER)]
+def read_rates(
+    text: Text, headings: Headings, found: list[Rate], lag: int, first_is_main: bool
+) -> list[Figure]:
+    """The year's discount rate from the rows that best name the country, with its table's other rates.
+
+    If `first_is_main`, the first scheme in the note has nearly all of the obligation, and its rate stands.
+    """
+    candidates = [rate for rate in found if lag in rate.cells and (rate.dated or not lag)]
+    ranks = [(Scope.HOME,), (Scope.UNSTATED, Scope.SCHEME), (Scope.PARENT,), (Scope.UNCLEAR,), (Scope.OTHER,)]
     best = next((ranked for scopes in ranks if (ranked := [r for r in candidates if r.scope in scopes])), [])
     best = [rate for rate in best if rate.dated] or best
     # A provision for a shared scheme's deficit has a discount rate too, but no pension increases or inflation.
@@ -201,17 +223,18 @@ def read_rates(text: Text, headings: Headings, found: list[Rate], lag: int) -> l
     if not best:
         return []
     rate = best[0]
-    row = headings.rows[rate.index]
-    value = rate.value(lag)
-    doubt = ""
-    if any(other.value(lag) != value for other in best) or value is None:
-        doubt = "The note gives more than one rate for the country's schemes."
-    elif rate.scope is Scope.OTHER:
-        doubt = "The table's headings do not show which rate is the country's."
+    row, cell = headings.rows[rate.index], rate.cells[lag][0]
     checks = ["in the table of assumptions"]
     checks += ["headed by its year"] * rate.dated + ["headed by its country"] * (rate.scope is Scope.HOME)
-    figure = text.cite("discount_rate", rate.cells[lag][0].value, row.span, checks=tuple(checks), doubt=doubt)
-    return [figure, *_companions(text, headings, rate, lag, doubt if rate.scope is Scope.OTHER else "")]
+    doubt = ""
+    if any(other.value(lag) != cell.value for other in best):
+        in_parts = says("part_of_liabilities", row.key + squash(headings.introduction(rate.index, 0)))
+        if first_is_main and cell.second is None and not in_parts and rate.scope is not Scope.UNCLEAR:
+            checks.append("of the scheme with nearly all of the obligation")
+        else:
+            doubt = "The note gives more than one rate for the country's schemes."
+    figure = text.cite("discount_rate", cell.value, row.span, checks=tuple(checks), doubt=doubt)
+    return [figure, *_companions(text, headings, rate, lag)]
 
 
 def _has_inflation_beside(headings: Headings, index: int) -> bool:
@@ -219,7 +242,7 @@ def _has_inflation_beside(headings: Headings, index: int) -> bool:
     return any(says("indexation", row.key) for row in near if abs(row.line - headings.rows[index].line) < 12)
 
 
-def _companions(text: Text, headings: Headings, discount: Rate, lag: int, doubt: str) -> Iterator[Figure]:
+def _companions(text: Text, headings: Headings, discount: Rate, lag: int) -> Iterator[Figure]:
     rows = headings.rows
     inflation: list[tuple[bool, float | None, Row]] = []
     salaries: list[tuple[bool, float | None, Row]] = []
@@ -244,9 +267,7 @@ def _companions(text: Text, headings: Headings, discount: Rate, lag: int, doubt:
     for column, found in (("inflation_rate", inflation), ("salary_growth_rate", salaries)):
         found = [item for item in found if item[0]] or found
         if len({value for _, value, _ in found}) == 1 and (value := found[0][1]) is not None:
-            yield text.cite(
-                column, value, found[0][2].span, checks=("beside the discount rate",), doubt=doubt
-            )
+            yield text.cite(column, value, found[0][2].span, checks=("beside the discount rate",))
 
 
 def _same_table(headings: Headings, index: int) -> list[int]:
@@ -257,7 +278,7 @@ def _same_table(headings: Headings, index: int) -> list[int]:
 
 _STATED = re.compile(
     r"discount ?rate(?P<between>[^.%\d]{0,90}?)(?P<rate>\d{1,2}\.\d{1,3}) ?(?:%|per ?cent)(?: ?p\.?a\.?| per annum)?"
-    r"(?: ?\((?:[^():]{0,24})\d\d ?[:–-]? ?(?P<before>\d{1,2}\.\d{1,3}) ?(?:%|per ?cent))?",
+    r"(?: ?\((?:[^():]{0,24})\d\d ?[:,–-]? ?(?P<before>\d{1,2}\.\d{1,3}) ?(?:%|per ?cent))?",
     re.IGNORECASE,
 )
 

@@ -1,11 +1,11 @@
 """Every pair of an obligation and plan assets in a passage that the note's own arithmetic bears out."""
 
 import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from itertools import combinations
 
-from pensionlens.filings.cells import NIL, Cell, with_spaced_thousands
+from pensionlens.filings.cells import NIL, Cell, with_split_digits
 from pensionlens.filings.headings import Headings, Unit
 from pensionlens.filings.movements import Movement
 from pensionlens.filings.scopes import PLACES, Scope
@@ -14,6 +14,8 @@ from pensionlens.filings.wording import says, squash
 
 Span = tuple[int, int]
 Cells = tuple[Cell, ...]
+_Reading = Callable[[Cells], Cells]
+_READINGS: tuple[_Reading, ...] = (tuple, with_split_digits)
 _REACH = 7
 _NET_HEADING = re.compile("net.{0,24}?(?:liabilit(?:y|ies)|obligations?|assets?){1,2}")
 NET_STATED = "assets less obligation equals the stated surplus or deficit"
@@ -39,6 +41,25 @@ class Balance:
     funded_only: float | None = None
     by_column: bool = False
     label: str = ""
+    is_total: bool = False
+    tables: int = 1
+
+    @property
+    def scale(self) -> float:
+        return self.unit.scale if self.unit else 1.0
+
+
+@dataclass(frozen=True)
+class _Pair:
+    """A row of obligations over a row of assets. `matched` says which of their columns reconcile."""
+
+    owed: Cells
+    held: Cells
+    owed_rows: tuple[int, ...]
+    held_row: int
+    matched: list[bool]
+    funded: Cells | None = None
+    year_before: int | None = None
 
 
 def is_obligation(key: str) -> bool:
@@ -52,7 +73,7 @@ def is_obligation(key: str) -> bool:
 
 
 def is_assets(key: str) -> bool:
-    key = key[-90:]
+    key = "marketvalue" if key.endswith("totalmarketvalue") else key[-90:]
     return (
         says("assets", key)
         and not says("not_a_balance", key)
@@ -88,27 +109,14 @@ def stated_balances(headings: Headings) -> Iterator[Balance]:
     for index in range(len(rows)):
         if not _is_obligation_row(rows, index):
             continue
-        for reading in (tuple, with_spaced_thousands):
-            if found := _reconciled(rows, index, reading):
-                owed, held, assets_index, matched = found
-                owed_rows, funded = [index], None
-                if extra := _unfunded_beside(rows, index, assets_index, len(owed), reading):
-                    funded = owed
-                    owed = _summed(owed, reading(rows[extra].amounts))
-                    owed_rows.append(extra)
-                spans = tuple(rows[row].span for row in owed_rows)
-                yield from _balances(
-                    headings,
-                    index,
-                    owed,
-                    held,
-                    spans,
-                    rows[assets_index].span,
-                    matched,
-                    (NET_STATED,),
-                    funded,
-                )
-                break
+        found = [(pair, reading) for reading in _READINGS if (pair := _reconciled(rows, index, reading))]
+        if not found:
+            continue
+        pair, reading = max(found, key=lambda item: sum(item[0].matched) / len(item[0].matched))
+        if (extra := _unfunded_beside(rows, pair, reading)) is not None:
+            owed = _summed(pair.owed, reading(rows[extra].amounts))
+            pair = replace(pair, owed=owed, funded=pair.owed, owed_rows=(index, extra))
+        yield from _balances(headings, pair, (NET_STATED,))
 
 
 def _is_obligation_row(rows: list[Row], index: int) -> bool:
@@ -146,31 +154,33 @@ def _summed(first: Cells, second: Cells) -> Cells:
     )
 
 
-def _unfunded_beside(rows: list[Row], index: int, assets_index: int, width: int, reading) -> int | None:
+def _unfunded_beside(rows: list[Row], pair: _Pair, reading: _Reading) -> int | None:
     """The row of unfunded pensions that goes with a row of funded ones."""
-    if (
-        says("unfunded", rows[index].key)
-        or (rows[index].key.startswith("total")
-        and not says("funded", rows[index].key))
+    index = pair.owed_rows[0]
+    if says("unfunded", rows[index].key) or (
+        rows[index].key.startswith("total") and not says("funded", rows[index].key)
     ):
         return None
-    for other in _nearby(rows, index, 1, max(assets_index - index, 0) + 3):
+    for other in _nearby(rows, index, 1, max(pair.held_row - index, 0) + 3):
         row = rows[other]
         if other < index and not says("funded", rows[index].key):
             continue
-        health = any(word in row.key for word in ("medical", "health", "deficit", "status"))
-        if says("unfunded", row.key) and not says("funded", row.key) and not health and not row.after_prose:
-            if len(reading(row.amounts)) == width:
-                return other
+        unfunded = (
+            says("unfunded", row.key)
+            and not says("funded", row.key)
+            and not says("not_unfunded_pensions", row.key)
+        )
+        if unfunded and not row.after_prose and len(reading(row.amounts)) == len(pair.owed):
+            return other
     return None
 
 
-def _reconciled(rows: list[Row], index: int, reading) -> tuple[Cells, Cells, int, list[bool]] | None:
-    """The row's obligations, the assets that go with them, their row, and which columns reconcile."""
+def _reconciled(rows: list[Row], index: int, reading: _Reading) -> _Pair | None:
+    """The row's obligations with the nearby assets that reconcile in the most columns."""
     owed = reading(rows[index].amounts)
     if len({cell.value < 0 for cell in owed if cell.value and cell.size > 200}) > 1 and len(owed) == 2:
         return None
-    best = None
+    best, best_score = None, 0
     for other in _nearby(rows, index, _REACH, 2 * _REACH):
         key = rows[other].key
         named = is_assets(key)
@@ -196,9 +206,9 @@ def _reconciled(rows: list[Row], index: int, reading) -> tuple[Cells, Cells, int
                 for place in range(len(owed))
             ]
             score = sum(ok and not held[place].nil for place, ok in enumerate(matched))
-            if score and 2 * sum(matched) >= min(len(owed), 4) and (best is None or score > best[0]):
-                best = (score, held, other, matched)
-    return None if best is None else (owed, *best[1:])
+            if score > best_score and 2 * sum(matched) >= min(len(owed), 4):
+                best, best_score = _Pair(owed, held, (index,), other, matched), score
+    return best
 
 
 def _has_pension_net(rows: list[Row], index: int) -> bool:
@@ -247,18 +257,9 @@ def _net_is_stated(place: int, owed: Cells, held: Cells, nets: list[Cells], betw
     return False
 
 
-def _balances(
-    headings: Headings,
-    index: int,
-    owed: Cells,
-    held: Cells,
-    owed_spans: tuple[Span, ...],
-    held_span: Span,
-    matched: list[bool],
-    checks: tuple[str, ...],
-    funded: Cells | None = None,
-    year_before: int | None = None,
-) -> Iterator[Balance]:
+def _balances(headings: Headings, pair: _Pair, checks: tuple[str, ...]) -> Iterator[Balance]:
+    """A balance for each column that reconciles, named by its headings."""
+    owed, held, matched, index = pair.owed, pair.held, pair.matched, pair.owed_rows[0]
     step = step_of(owed + held)
     # A page number can follow a row.
     width = len(owed) - (
@@ -266,7 +267,7 @@ def _balances(
     )
     totals = total_columns([cell.size for cell in owed], [cell.size for cell in held], step=step)
     columns = headings.columns(
-        index, width, totals, year_before if year_before and year_before < width else None
+        index, width, totals, pair.year_before if (pair.year_before or width) < width else None
     )
     if columns is None:
         return
@@ -284,7 +285,7 @@ def _balances(
             places = places - {Scope.HEALTH} if held[place].size else places
             if len(places) == 1:
                 scope, firm_scope = next(iter(places)), firm
-        funded_only = funded[place].size if funded else None
+        funded_only = pair.funded[place].size if pair.funded else None
         yield Balance(
             owed[place].size,
             held[place].size,
@@ -294,13 +295,14 @@ def _balances(
             scope,
             firm_scope,
             index,
-            owed_spans,
-            (held_span,),
+            tuple(headings.rows[row].span for row in pair.owed_rows),
+            (headings.rows[pair.held_row].span,),
             checks,
             column.dated,
             funded_only,
             by_column,
             re.sub(r"\d", "", headings.rows[index].key),
+            place in totals,
         )
 
 
@@ -326,23 +328,12 @@ def rolled_balances(headings: Headings, movements: list[Movement], printed: set[
                 for a, b in zip(cells, held_cells, strict=True)
             ]
             if 2 * sum(matched) >= sum(bool(cell.size) for cell in held_cells) and matched[0]:
-                spans = (rows[owed.closing].span,)
                 opened = rows[owed.opening].amounts[0].size
                 before = next(
                     (place for place, cell in enumerate(cells) if place and cell.size == opened), None
                 )
-                yield from _balances(
-                    headings,
-                    owed.closing,
-                    cells,
-                    held_cells,
-                    spans,
-                    rows[held.closing].span,
-                    matched,
-                    (NET_STATED, ROLLS_FORWARD),
-                    None,
-                    before,
-                )
+                pair = _Pair(cells, held_cells, (owed.closing,), held.closing, matched, year_before=before)
+                yield from _balances(headings, pair, (NET_STATED, ROLLS_FORWARD))
                 break
 
 
@@ -351,12 +342,12 @@ def side_by_side_balances(headings: Headings) -> Iterator[Balance]:
     rows = headings.rows
     for index, row in enumerate(rows):
         cells = row.amounts
-        if len(cells) not in (3, 6) or says("opening", row.key) or not _is_closing(headings, index):
+        if len(cells) not in (3, 6, 9, 12) or says("opening", row.key) or not _is_closing(headings, index):
             continue
         heading = squash(headings.introduction(index, 0))
         heading = _NET_HEADING.sub("", heading)
         owed_at = max(heading.rfind(word) for word in ("obligation", "liabilit", "dbo"))
-        held_at = heading.rfind("assets")
+        held_at = heading.rfind("asset")
         if owed_at < 0 or held_at < 0:
             continue
         years = headings.years_named(index)
@@ -378,9 +369,7 @@ def side_by_side_balances(headings: Headings) -> Iterator[Balance]:
         owed_first = owed_at < held_at
         owed = tuple(triple[0 if owed_first else 1] for triple in triples)
         held = tuple(triple[1 if owed_first else 0] for triple in triples)
-        yield from _balances(
-            headings, index, owed, held, (row.span,), row.span, [True] * len(owed), (NET_STATED,)
-        )
+        yield from _balances(headings, _Pair(owed, held, (index,), index, [True] * len(owed)), (NET_STATED,))
 
 
 def _is_closing(headings: Headings, index: int) -> bool:

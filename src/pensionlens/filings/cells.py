@@ -158,6 +158,23 @@ def with_ranges(cells: tuple[Cell, ...]) -> tuple[Cell, ...]:
     return tuple(joined)
 
 
+def with_split_digits(cells: tuple[Cell, ...]) -> tuple[Cell, ...]:
+    """The other reading of "27 1.9" among figures with decimals: one figure."""
+    joined: list[Cell] = []
+    for cell in reversed(cells):
+        if (
+            joined
+            and joined[-1].decimals
+            and joined[-1].value > 0
+            and not cell.decimals
+            and 0 < cell.value < 1000
+        ):
+            joined[-1] = replace(joined[-1], value=float(f"{cell.value:.0f}{joined[-1].value}"))
+        else:
+            joined.append(cell)
+    return tuple(reversed(joined))
+
+
 def with_spaced_thousands(cells: tuple[Cell, ...]) -> tuple[Cell, ...]:
     """The other reading of "1 180": one figure."""
     joined: list[Cell] = []

@@ -1,13 +1,20 @@
-"""Which of a note's balances are the country's schemes, and their sum."""
+"""Which of a note's balances are the country's schemes."""
 
+from collections import Counter
 from dataclasses import dataclass, replace
 from itertools import combinations
 
 from pensionlens.filings.balances import ROLLS_FORWARD, Balance, close
 from pensionlens.filings.scopes import FOREIGN, Scope
 
-_MOST_BALANCES = 14
+# These bound the search for parts that sum to a total.
+_MOST_COLUMNS, _MOST_SCHEMES, _MOST_PARTS = 200, 13, 6
+# Assets this many times the obligation are two unrelated rows.
+_HIGHEST_COVER = 8
 PARTS_SUM = "the parts sum to the stated total"
+UNTOTALLED = "the sum of the schemes that the note sets out alike"
+_UNCLEAR = "The table's headings do not show which columns are the country's."
+_UNTIED = "The note has several tables of assets and obligations, and no total that ties them."
 
 
 @dataclass(frozen=True)
@@ -16,162 +23,229 @@ class Choice:
     checks: tuple[str, ...] = ()
     doubt: str = ""
 
+    @property
+    def obligation(self) -> float:
+        return float(round(sum(part.obligation * part.scale for part in self.parts)))
 
-def scale(balance: Balance) -> float:
-    return balance.unit.scale if balance.unit else 1.0
-
-
-def _same(one: Balance, other: Balance) -> bool:
-    """Whether two tables show the same schemes, perhaps in other units or without the unfunded ones."""
-    step = max(one.step * scale(one), other.step * scale(other))
-    if close(one.obligation, other.obligation, one.step) and close(one.assets, other.assets, one.step):
-        return one.index != other.index or one.obligation == other.obligation
-    if (
-        not one.assets
-        or one.index == other.index
-        or not close(one.assets * scale(one), other.assets * scale(other), step)
-    ):
-        return False
-    owed = one.obligation * scale(one), other.obligation * scale(other)
-    if close(*owed, step) or one.funded_only == other.obligation or other.funded_only == one.obligation:
-        return True
-    return not (one.by_column or other.by_column) and abs(owed[0] / owed[1] - 1) < 0.25
-
-
-def _is_a_net(one: Balance, balances: list[Balance]) -> bool:
-    """A deficit and its deferred tax also have a stated difference."""
-    nets = [
-        abs(other.assets - other.obligation)
-        for other in balances
-        if other.obligation > one.obligation and other.assets
-    ]
-    swapped = any(
-        one.obligation == other.obligation
-        and close(one.assets, abs(other.assets - other.obligation), one.step)
-        and other.assets > one.assets
-        for other in balances
-    )
-    return swapped or (
-        not one.by_column and one.assets > 0 and any(close(one.obligation, net, one.step / 2) for net in nets)
-    )
-
-
-def distinct(balances: list[Balance]) -> list[Balance]:
-    """One balance for each set of schemes, under the firmest name that any table gives it."""
-    groups: list[list[Balance]] = []
-    for balance in balances:
-        group = next((group for group in groups if _same(group[0], balance)), None)
-        if group is None:
-            groups.append([balance])
-        else:
-            group.append(balance)
-    merged = []
-    for group in groups:
-        best = min(
-            group,
-            key=lambda one: (
-                not one.dated,
-                one.step * scale(one),
-                one.funded_only is None,
-                ROLLS_FORWARD not in one.checks,
-            ),
-        )
-        named = max(
-            group,
-            key=lambda one: (
-                one.by_column and one.scope is not Scope.UNCLEAR,
-                one.scope in (Scope.HOME, *FOREIGN) and one.firm_scope,
-                one.scope not in (Scope.UNSTATED, Scope.UNCLEAR, Scope.PARENT) and one.firm_scope,
-                one.scope is Scope.HOME,
-                one.scope is Scope.UNSTATED,
-            ),
-        )
-        checks = tuple(
-            dict.fromkeys(check for one in group if one.obligation == best.obligation for check in one.checks)
-        )
-        merged.append(
-            replace(
-                best, scope=named.scope, firm_scope=named.firm_scope, by_column=named.by_column, checks=checks
-            )
-        )
-    return merged
-
-
-def _parts_of(total: Balance, balances: list[Balance]) -> tuple[Balance, ...]:
-    smaller = [one for one in balances if one.obligation * scale(one) < total.obligation * scale(total)]
-    for count in range(2, min(len(smaller), 7) + 1):
-        slack = total.step * scale(total) * (count - 1)
-        for parts in combinations(smaller, count):
-            if close(sum(one.assets * scale(one) for one in parts), total.assets * scale(total), slack):
-                owed = sum(one.obligation * scale(one) for one in parts)
-                if close(owed, total.obligation * scale(total), slack):
-                    return parts
-    return ()
+    @property
+    def assets(self) -> float:
+        return float(round(sum(part.assets * part.scale for part in self.parts)))
 
 
 def choose(balances: list[Balance], printed: set[float], abroad: bool) -> Choice | None:
-    """The balances of one year that make up the country's schemes. `printed` holds the report's other figures."""
-    balances = [one for one in balances if one.dated] or balances
-    balances = distinct([one for one in balances[:200] if not _is_a_net(one, balances[:200])])[
-        :_MOST_BALANCES
-    ]
-    parts = {one: _parts_of(one, balances) for one in balances}
-    within = {part for found in parts.values() for part in found}
+    """The balances of one year that make up the country's schemes.
 
-    def home_parts(one: Balance) -> list[Balance]:
-        if one.scope in FOREIGN and (one.firm_scope or not parts[one]):
-            return []
-        if not parts[one] or (
-            one.scope is Scope.HOME
-            and one.firm_scope
-            and not any(part.by_column and part.scope in FOREIGN for part in parts[one])
-        ):
-            return [one]
-        kept = [part for child in parts[one] for part in home_parts(child)]
-        if any(part.scope is Scope.HOME for part in kept) or any(
-            part.scope in FOREIGN for part in parts[one]
-        ):
-            kept = [part for part in kept if part.scope is not Scope.OTHER]
-        if any(part.scope is Scope.ABROAD for part in parts[one]):
-            kept = [part for part in kept if part.scope is not Scope.UNFUNDED]
-        if any(part.scope is Scope.HOME and part.by_column for part in kept):
-            kept = [part for part in kept if part.scope not in (Scope.OTHER, Scope.UNCLEAR)]
-        return [one] if kept == list(parts[one]) and not any(p.scope is Scope.UNCLEAR for p in kept) else kept
+    `printed` holds the note's other amounts, and `abroad` is whether it speaks of schemes elsewhere.
+    """
+    balances = ([one for one in balances if one.dated] or balances)[:_MOST_COLUMNS]
+    balances = [one for one in balances if one.assets < _HIGHEST_COVER * one.obligation]
+    balances = [one for one in balances if not _is_a_net(one, balances)]
+    return _by_column(balances) or _by_table(distinct(balances)[:_MOST_SCHEMES], printed, abroad)
 
-    tops = [one for one in balances if one not in within]
-    kept = list(dict.fromkeys(part for top in tops for part in home_parts(top)))
-    kept = [one for one in kept if one.scope is not Scope.PARENT] or kept
-    if any(one.scope is Scope.HOME and one.firm_scope for one in kept):
-        kept = [
-            one
-            for one in kept
-            if one.scope in (Scope.HOME, Scope.SCHEME, Scope.UNFUNDED)
-            or (one in within and one.scope is Scope.UNSTATED)
-        ]
+
+def _is_a_net(one: Balance, balances: list[Balance]) -> bool:
+    """A deficit can pass for an obligation or for assets, since it too differs from them by a printed amount."""
+    for other in (other for other in balances if other.assets and one.assets and other is not one):
+        net = abs(other.assets - other.obligation)
+        if (
+            one.obligation == other.obligation
+            and other.assets > one.assets
+            and close(one.assets, net, one.step)
+        ):
+            return True
+        if (
+            not one.by_column
+            and one.obligation < other.obligation
+            and close(one.obligation, net, one.step / 2)
+        ):
+            return True
+    return False
+
+
+def _by_column(balances: list[Balance]) -> Choice | None:
+    """The country's columns, from the table that most others agree with."""
+    choices = []
+    for index in dict.fromkeys(one.index for one in balances if one.by_column and one.scope is Scope.HOME):
+        row = list({(one.obligation, one.assets): one for one in balances if one.index == index}.values())
+        home = [one for one in row if one.scope is Scope.HOME]
+        home = [one for one in home if one.is_total][-1:] or home
+        if any(one.assets for one in home):
+            unclear = any(one.scope is Scope.UNCLEAR for one in row)
+            checks = ("headed by its country", *[PARTS_SUM] * any(one.is_total for one in row))
+            choices.append(Choice(tuple(home), checks, _UNCLEAR * unclear))
+    choices = [choice for choice in choices if not choice.doubt] or choices
+    if not choices:
+        return None
+    votes = Counter(choice.assets for choice in choices)
+    votes.update(
+        float(round(one.assets * one.scale))
+        for one in balances
+        if not one.by_column and one.scope is Scope.HOME
+    )
+    assets = max((choice.assets for choice in choices), key=lambda assets: (votes[assets], assets))
+    # The same assets can be set against the funded obligation alone.
+    same = [choice for choice in choices if choice.assets == assets]
+    return max(same, key=lambda choice: (ROLLS_FORWARD in choice.parts[0].checks, choice.obligation))
+
+
+def distinct(balances: list[Balance]) -> list[Balance]:
+    """One balance for each set of schemes, however many tables show it, under the firmest name that any gives it."""
+    groups = [[balance] for balance in balances]
+    for alike in (_equal, _variants):
+        merged: list[list[Balance]] = []
+        for group in groups:
+            if (earlier := next((other for other in merged if alike(other, group)), None)) is None:
+                merged.append(group)
+            else:
+                earlier += group
+        groups = merged
+    return [_merged(group) for group in groups]
+
+
+def _equal(group: list[Balance], other: list[Balance]) -> bool:
+    one, two = group[0], other[0]
+    if one.index == two.index or one.scale == two.scale:
+        slack = one.step * (one.index != two.index)
+        return close(one.obligation, two.obligation, slack) and close(one.assets, two.assets, slack)
+    step = max(one.step * one.scale, two.step * two.scale)
+    scaled = close(one.obligation * one.scale, two.obligation * two.scale, step) and close(
+        one.assets * one.scale, two.assets * two.scale, step
+    )
+    return scaled or (one.obligation, one.assets) == (two.obligation, two.assets)
+
+
+def _variants(group: list[Balance], other: list[Balance]) -> bool:
+    """Two tables with one amount in common: one leaves out unfunded pensions, or limits the assets."""
+    one, two = group[0], other[0]
+    if {(each.index, each.checks) for each in group} & {(each.index, each.checks) for each in other}:
+        return False
+    if one.obligation < 30 * one.step:
+        return False
+    return close(one.obligation, two.obligation, 0) or (one.assets > 0 and close(one.assets, two.assets, 0))
+
+
+def _merged(group: list[Balance]) -> Balance:
+    votes = Counter((one.obligation, one.assets) for one in group)
+    best = max(
+        group,
+        key=lambda one: (
+            -one.step * one.scale,
+            one.assets > 0,
+            one.scope is Scope.HOME and ROLLS_FORWARD in one.checks,
+            one.funded_only is not None,
+            ROLLS_FORWARD in one.checks,
+            votes[one.obligation, one.assets],
+        ),
+    )
+    named = max(
+        group,
+        key=lambda one: (
+            one.by_column and one.scope is not Scope.UNCLEAR,
+            one.scope in (Scope.HOME, *FOREIGN) and one.firm_scope,
+            one.scope not in (Scope.UNSTATED, Scope.UNCLEAR) and one.firm_scope,
+            one.scope in FOREIGN,
+            one.scope is Scope.HOME,
+            one.scope is Scope.UNSTATED,
+        ),
+    )
+    checks = dict.fromkeys(
+        check for one in group if one.obligation == best.obligation for check in one.checks
+    )
+    disputed = (
+        named.scope in FOREIGN and not named.by_column and any(one.scope is Scope.UNSTATED for one in group)
+    )
+    firm = named.firm_scope and not disputed
+    tables = len({one.index for one in group})
+    return replace(
+        best,
+        scope=named.scope,
+        firm_scope=firm,
+        by_column=named.by_column,
+        checks=tuple(checks),
+        tables=tables,
+    )
+
+
+def _parts_of(total: Balance, balances: list[Balance]) -> tuple[Balance, ...]:
+    smaller = [one for one in balances if one.obligation * one.scale < total.obligation * total.scale]
+    for count in range(2, min(len(smaller), _MOST_PARTS) + 1):
+        slack = total.step * total.scale * (count - 1)
+        for parts in combinations(smaller, count):
+            whole = Choice(parts)
+            if close(whole.assets, total.assets * total.scale, slack) and close(
+                whole.obligation, total.obligation * total.scale, slack
+            ):
+                return parts
+    return ()
+
+
+def _by_table(balances: list[Balance], printed: set[float], abroad: bool) -> Choice | None:
+    """Where no column names the country: a total less its foreign parts, or the sum of each scheme's own table."""
+    balances = [one for one in balances if one.scope is not Scope.PARENT] or balances
+    if not any(one.assets for one in balances):
+        return None
+    largest = max(balances, key=lambda one: (one.assets > 0, one.obligation * one.scale))
+    if parts := _parts_of(largest, balances):
+        kept = _home_parts(largest, parts)
+        if any(one.scope is Scope.UNCLEAR for one in kept):
+            return Choice(kept[:1], doubt=_UNCLEAR)
+        return Choice(kept, (PARTS_SUM,)) if any(one.assets for one in kept) else None
+    named = [one for one in balances if one.scope is Scope.HOME and one.assets]
+    # Words far above a table can be about something else, so they do not rule out the note's main one.
+    kept = tuple(
+        one
+        for one in balances
+        if one.scope not in FOREIGN or (one is largest and not one.firm_scope and not named)
+    )
+    if any(one.firm_scope for one in named):
+        kept = tuple(
+            one for one in named if one.firm_scope or (one is not largest and one.label == named[0].label)
+        )
+    elif any(one.assets and one.tables > 1 for one in kept):
+        kept = tuple(one for one in kept if one.tables > 1 or one is largest or one.label == largest.label)
+    if largest.scope in (Scope.TOTAL, Scope.GROUP) and largest in kept:
+        kept = (largest,)
     if not any(one.assets for one in kept):
         return None
-    if any(one.scope is Scope.UNCLEAR for one in kept):
-        return Choice(
-            tuple(kept[:1]), doubt="The table's headings do not show which column is the country's."
-        )
-    if all(one in within for one in kept) or (len(kept) == 1 and parts[kept[0]]):
-        return Choice(tuple(kept), (PARTS_SUM,))
-    if len(kept) == 1:
-        return Choice(tuple(kept))
-    if len({one.index for one in kept}) == 1 and not any(
-        one.scope in (Scope.TOTAL, Scope.GROUP) for one in kept
+    return _summed(kept, printed, abroad)
+
+
+def _home_parts(total: Balance, parts: tuple[Balance, ...]) -> tuple[Balance, ...]:
+    scopes = {part.scope for part in parts}
+    if (
+        total.scope in FOREIGN
+        and total.firm_scope
+        and Scope.HOME not in scopes
+        and not total.by_column
+        and total.scope is Scope.ABROAD
     ):
-        return Choice(tuple(kept), ("the schemes are columns of one table",))
+        return ()
+    left_out = {*FOREIGN}
+    if Scope.ABROAD in scopes or Scope.HOME in scopes:
+        left_out |= {Scope.OTHER, Scope.UNFUNDED} if Scope.ABROAD in scopes else {Scope.OTHER}
+    largest = max(parts, key=lambda part: part.obligation * part.scale)
+    kept = tuple(
+        part
+        for part in parts
+        if part.scope not in left_out
+        or (part is largest and not part.firm_scope and Scope.HOME not in scopes)
+    )
+    return (total,) if kept == parts and Scope.UNCLEAR not in scopes else kept
+
+
+def _summed(kept: tuple[Balance, ...], printed: set[float], abroad: bool) -> Choice:
+    if any(one.scope is Scope.UNCLEAR for one in kept):
+        return Choice(kept[:1], doubt=_UNCLEAR)
+    if len(kept) == 1:
+        return Choice(kept)
+    at_home = not abroad or all(one.scope is Scope.HOME and one.firm_scope for one in kept)
+    if at_home and len({one.index for one in kept}) == 1:
+        return Choice(kept, (UNTOTALLED,))
     net = round(abs(sum(one.assets - one.obligation for one in kept)), 4)
     if net in printed and net > 20 * kept[0].step:
-        return Choice(tuple(kept), ("the schemes' surpluses and deficits sum to a stated total",))
-    if (
-        len({one.label for one in kept}) == 1
-        and not any(parts[one] or one.scope in (Scope.TOTAL, Scope.GROUP) for one in kept)
-        and (all(one.scope is Scope.HOME for one in kept) or not abroad)
+        return Choice(kept, ("the schemes' surpluses and deficits sum to a stated total",))
+    if at_home and (
+        len({one.label for one in kept}) == 1 or all(ROLLS_FORWARD in one.checks for one in kept)
     ):
-        return Choice(tuple(kept), ("each scheme has a table of the same form",))
-    return Choice(
-        tuple(kept),
-        doubt="The note has several tables of assets and obligations, and no total that ties them.",
-    )
+        return Choice(kept, (UNTOTALLED,))
+    return Choice(kept, doubt=_UNTIED)

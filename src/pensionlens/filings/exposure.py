@@ -185,10 +185,8 @@ def _directions(words: str, step: re.Match[str], effects: list[float]) -> dict[s
         and not _BOTH_WAYS.search(after[:21])
     ):
         return {up: -sizes[0]} if way > 0 else {down: sizes[0]}
-    if (
-        not _BOTH_WAYS.search(before[-28:] + after[:21].split("  ")[0])
-        or (re.search(r"(?<!/)(?<!/ )(?:in|de)crease (?:by|of) $", before)
-        and "/" not in before)
+    if not _BOTH_WAYS.search(before[-28:] + after[:21].split("  ")[0]) or (
+        re.search(r"(?<!/)(?<!/ )(?:in|de)crease (?:by|of) $", before) and "/" not in before
     ):
         sign = re.search(r"([+\-–−(]) ?$", before)
         way = _way(squash(before)) or (sign and {"+": 1, "(": 0}.get(sign[1], -1))

@@ -1,6 +1,7 @@
 """What each column of a row stands for: which year, whose plans, and in what units."""
 
 import re
+from bisect import bisect_right
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -53,6 +54,10 @@ def years_in(text: str) -> list[int]:
     return [year for year in years if 1990 <= year < 2050]
 
 
+def usual_currency(text: Text) -> str:
+    return CURRENCIES[max(CURRENCIES, key=text.packed.count)]
+
+
 def usual_unit(text: Text) -> Unit | None:
     """The unit that nearly all of the report's tables are in, or that it says they are in."""
     counts = Counter(
@@ -82,11 +87,11 @@ class Headings:
     """Names the columns of a passage's rows."""
 
     def __init__(self, rows: list[Row], country: Country, year_end: date | None) -> None:
-        self.rows = rows
+        self.rows, self.country = rows, country
         self._pattern = scope_pattern(country)
         self._scopes: dict[str, list[Scope]] = {}
-        self._years = [_years_over(row) for row in rows]
         year = year_end.year if year_end else None
+        self._years = [_years_over(row, year) for row in rows]
         latest = Counter(max(years) for years in self._years if len(set(years)) > 1)
         # A year that ends early in the calendar is often called by the year before.
         early = year_end is not None and year_end.month <= 3
@@ -153,12 +158,13 @@ class Headings:
 
     def _lags(self, index: int, width: int, totals: Sequence[int]) -> tuple[list[int] | None, bool]:
         years, own = self.years_named(index), years_in(self.rows[index].label)
-        if len(own) == 1 and len(set(years)) < 2:
+        if len(own) == 1 and (len(set(years)) < 2 or width == 1):
             years = own
         if not years:
             years = self._years_in_introduction(index)
-        if not years:
-            return _spread([0, 1][:width], width, totals), False
+        named = self._names_over(index)
+        if not years or (len(years) == 1 < width and not named and not totals and years[0] >= self.latest):
+            return _spread([0, 1][:width], width, totals) if named or totals else list(range(width)), False
         distinct = sorted(set(years), reverse=True)
         if len(distinct) > 1 and distinct[0] >= min(self.latest, self._earliest_name):
             distinct = [year for year in distinct if year <= self.latest + 1]
@@ -171,7 +177,25 @@ class Headings:
                 return None, False
             if "restate" in squash(self.introduction(index, 0)):
                 lags = sorted(lags)
-        return _spread(lags, width, totals), True
+        countries = [scope for scope in named if scope in PLACES]
+        starts = [place for place, scope in enumerate(countries) if scope is Scope.HOME]
+        if len(countries) == width and len(starts) == len(lags) and starts[:1] == [0]:
+            # Each year begins with the country's column, and the years may have different columns after it.
+            return [lags[bisect_right(starts, place) - 1] for place in range(width)], True
+        spread = _spread(lags, width, totals)
+        return (spread, True) if spread or named or totals or lags[:1] != [0] else (list(range(width)), False)
+
+    def _names_over(self, index: int) -> list[Scope]:
+        """The words over a row's table that could name its columns."""
+        lines = (
+            words.text
+            for earlier in reversed(list(self.table_of(index)))
+            for words in _heading_lines(self.rows[earlier])
+        )
+        named = self.scopes_in(
+            " ".join(text for text in lines if not says("asset_class", squash(text)))[-600:]
+        )
+        return named if len(named) > 1 else []
 
     def _years_share_a_line(self, index: int) -> bool:
         named = self.years_named(index)
@@ -201,7 +225,17 @@ class Headings:
             return found, True
         for earlier in self.table_of(index):
             lines = _heading_lines(self.rows[earlier])
-            titles = [words.text for words in lines if not says("asset_class", squash(words.text))]
+            titles = [
+                words.text
+                for words in lines
+                if not says("asset_class", squash(words.text)) and not words.text[0].islower()
+            ]
+            if not self._years[earlier] and says("asset_class", self.rows[earlier].key):
+                titles = [
+                    title
+                    for title in titles
+                    if Scope.SCHEME in self.scopes_in(title) or Scope.HOME in self.scopes_in(title)
+                ]
             if found := self.places_in(" ".join(titles)):
                 return found, True
             if any(says("parent_title", squash(title)) for title in titles):
@@ -214,6 +248,17 @@ class Headings:
             for words in reversed(row.above):
                 if self.rows[index].line - words.line > _SECTION_LINES:
                     return set(), False
+                if (
+                    words.prose
+                    and self.rows[index].line - words.line < 30
+                    and self.places_in(words.text) == {Scope.ABROAD}
+                    and Scope.SCHEME in self.scopes_in(words.text)
+                    and Scope.HOME
+                    not in self.places_in(
+                        " ".join(near.text for near in row.above if abs(near.line - words.line) < 4)
+                    )
+                ):
+                    return {Scope.ABROAD}, False
                 if (found := self._section_title(words, row)) is not None:
                     return found, False
         return set(), False
@@ -230,11 +275,17 @@ class Headings:
         if says("parent_title", key):
             return {Scope.PARENT}
         found = self.places_in(text)
-        if found and (Scope.SCHEME in self.scopes_in(text) or len(key) < 22 or Scope.HEALTH in found):
+        if found and (
+            Scope.SCHEME in self.scopes_in(text) or (len(key) < 22 and words not in _heading_lines(row))
+        ):
             return found
         return set() if _SCHEME_NAME.search(text) or says("all_schemes", key) else None
 
 
+_NAMED_FOR_A_YEAR = re.compile(
+    r"^(?:The )?\d{4} (?:Plan|Scheme|[Ss]ection)$|\b(?:[Pp]re|[Pp]ost)[ -](?:\d\d? )?(?:April )?\d{4}"
+)
+_OLDEST_COLUMN_YEARS = 6
 _SENTENCE_END = re.compile(r"(?<=[a-z\d)%]{2})\. ?(?=[A-Z])")
 _SCHEME_NAME = re.compile(r"[A-Z]\w{1,20} [A-Z]\w{1,20} (?:Scheme|Plan|Fund)$")
 
@@ -277,22 +328,26 @@ def _spread(lags: list[int], width: int, totals: Sequence[int]) -> list[int] | N
     )
 
 
-def _years_over(row: Row) -> list[int]:
-    """The years that head a row's columns, without those that a title happens to name."""
+def _years_over(row: Row, year: int | None) -> list[int]:
+    """The years that head a row's columns, without those that a title or a scheme's name happens to have."""
+
+    def named(text: str) -> list[int]:
+        found = [] if _NAMED_FOR_A_YEAR.search(text) else years_in(text)
+        return [one for one in found if year is None or -1 <= year - one <= _OLDEST_COLUMN_YEARS]
+
     heading = re.sub(r"(Jan(?:uary)?)\n", r"\1 ", "\n".join(words.text for words in _heading_lines(row)))
-    lines = [years for line in heading.split("\n") if (years := years_in(line))]
+    lines = [years for line in heading.split("\n") if (years := named(line))]
     if not lines:
         # A table's caption can be printed between its years and its units.
         before = [words.text for words in row.above[-4:] if not words.prose and len(words.text) < 60]
-        lines = [years for text in before if len(years := years_in(text)) > 1]
-    years = [year for line in lines for year in line]
+        lines = [years for text in before if len(years := named(text)) > 1]
+    years = [one for line in lines for one in line]
     longest = max(reversed(lines), key=len, default=[])
-    if (
-        len(set(longest)) > 1
-        and set(years) <= set(longest)
-        and len(row.cells) % len(longest) == 0
-        and len(years) != len(row.cells)
-    ):
+    if len(set(longest)) > 1 and len(row.cells) % len(longest) == 0 and len(years) != len(row.cells):
         return longest
-    chained = [year for year in years if {year - 1, year + 1} & set(years)]
-    return chained or years
+    from_latest = years[years.index(max(years)) :] if years else []
+    return (
+        from_latest
+        if len(set(from_latest)) > 1 and len(lines[0]) == 1 and len(years) != len(row.cells)
+        else years
+    )

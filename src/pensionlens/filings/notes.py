@@ -1,6 +1,6 @@
 """The passages of a report that hold a pension note, with all that their tables give."""
 
-import re
+from collections import Counter
 from dataclasses import dataclass, replace
 from datetime import date
 
@@ -12,16 +12,15 @@ from pensionlens.filings.balances import (
     side_by_side_balances,
     stated_balances,
 )
-from pensionlens.filings.headings import Headings, usual_unit
+from pensionlens.filings.headings import Headings, Unit, usual_unit
 from pensionlens.filings.movements import Movement, find_movements
 from pensionlens.filings.records import Country
 from pensionlens.filings.scopes import Scope
 from pensionlens.filings.tables import rebuild
-from pensionlens.filings.text import Text, pension_passages
-from pensionlens.filings.wording import says
+from pensionlens.filings.text import MARGIN_LINES, Text, pension_passages
+from pensionlens.filings.wording import CURRENCIES, says
 
 _MOST_PASSAGES = 4
-_PRINTED = re.compile(r"\d{1,3}(?:,\d{3}){1,4}(?:\.\d)?|\d{1,4}\.\d")
 
 
 @dataclass(frozen=True)
@@ -64,7 +63,10 @@ def _note(text: Text, passage: range, country: Country, year_end: date | None) -
     ]
     if any(balance.unit is None for balance in balances):
         usual = usual_unit(text)
-        balances = [replace(balance, unit=balance.unit or usual) for balance in balances]
+        balances = [
+            replace(balance, unit=balance.unit or _unit_by_prose(text, balance) or usual)
+            for balance in balances
+        ]
     shared = says("multi_employer", packed)
     if shared and movements:
         # A shared scheme's whole assets and liabilities are quoted in billions, and never rolled forward.
@@ -81,22 +83,48 @@ def _note(text: Text, passage: range, country: Country, year_end: date | None) -
         rate.beside_abroad for rate in rates
     ):
         places.add(Scope.ABROAD)
-    only_shared = (
-        shared
-        and not movements
-        and says("shared_scheme", packed)
-        and not any("value" in one.label for one in balances)
+    own = any(
+        one.assets and 1 < one.scale < 1e9 and not says("shared_scheme", _before(text, headings, one, 90))
+        for one in balances
     )
+    only_shared = shared and not movements and not own
     return Note(passage, headings, rates, movements, balances, printed, places, only_shared)
 
 
-def _before(text: Text, headings: Headings, balance: Balance) -> str:
+def _unit_by_prose(text: Text, balance: Balance) -> Unit | None:
+    """Thousands or millions, if a sentence gives the table's surplus or deficit in full."""
+    net = abs(balance.assets - balance.obligation)
+    sign = max(CURRENCIES, key=text.packed.count)
+    for scale, phrases in ((1e3, (f"{net:,.0f},000", f"{net / 1e3:.1f}m")), (1e6, (f"{net:,.1f}m",))):
+        if net >= 10 * balance.step and (lines := text.lines_with(*(sign + phrase for phrase in phrases))):
+            return Unit(CURRENCIES[sign], scale, lines[0])
+    return None
+
+
+def _before(text: Text, headings: Headings, balance: Balance, lines: int = 15) -> str:
     line = headings.rows[balance.index].line
-    return "".join(text.packed_lines[max(line - 15, 0) : line])
+    return "".join(text.packed_lines[max(line - lines, 0) : line])
 
 
 def _places(text: Text, passage: range, headings: Headings) -> set[Scope]:
-    lines = [
-        line for line in passage if says("about_schemes", "".join(text.packed_lines[line : line + 1])[:400])
-    ]
-    return {place for line in lines[:60] for place in headings.places_in(text.passage(line - 1, line + 1))}
+    """The places named where the note describes its schemes. A passing mention of others is not enough."""
+    lines = [line for line in passage if says("about_schemes", text.packed_lines[line][:400])][:60]
+    named = Counter(place for line in lines for place in headings.places_in(text.passage(line - 1, line + 1)))
+    if Scope.HOME not in named and any(
+        _is_about_home(text, line, headings) for line in passage[MARGIN_LINES // 2 : -MARGIN_LINES // 2]
+    ):
+        named[Scope.HOME] = 1
+    return {
+        place
+        for place, count in named.items()
+        if place is Scope.HOME or Scope.HOME in named or count >= len(lines) / 5
+    }
+
+
+def _is_about_home(text: Text, line: int, headings: Headings) -> bool:
+    if not any(word in text.packed_lines[line] for word in ("scheme", "plan")):
+        return False
+    around = "".join(text.packed_lines[max(line - 1, 0) : line + 2])[:1000]
+    return not says("not_defined_benefit", around) and Scope.HOME in headings.places_in(
+        text.passage(line, line)
+    )

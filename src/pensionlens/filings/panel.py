@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import date
 
+from pensionlens.filings.choice import UNTOTALLED
 from pensionlens.filings.companies import company_ids, value_of
 from pensionlens.filings.records import REQUIRED, Figure, Panel, Reading, Row, Unread
 
@@ -24,8 +25,9 @@ _COMPARED = (
 )
 # 52- and 53-week years end within days of each other; a changed year-end moves by months.
 _SAME_YEAR_DAYS, _SAME_PERIOD_DAYS = 10, 200
-# A restatement moves an amount a little. A gap wider than this means that the two are of different schemes or units.
-_WIDEST_RESTATEMENT = 0.2
+# Next year's report can restate an amount, or give it for the whole group. So a gap counts against an amount only if
+# it is a sum of ours that the note gives no total for, or if the gap is as wide as a mistake in the units.
+_WIDEST_RESTATEMENT, _OTHER_UNITS = 0.05, 0.99
 
 
 def build_panel(readings: Iterable[Reading]) -> Panel:
@@ -97,7 +99,10 @@ def _compared(figure: Figure, comparative: Figure, report: str) -> Figure:
     if _SETTLED & set(figure.checks) or figure.doubt:
         return figure
     said = f"{report} gives {comparative.value:,.12g} as its comparative"
-    if figure.column == "discount_rate" or (figure.column in REQUIRED and gap > _WIDEST_RESTATEMENT):
+    if figure.column == "discount_rate" or (
+        figure.column in REQUIRED
+        and gap > (_WIDEST_RESTATEMENT if UNTOTALLED in figure.checks else _OTHER_UNITS)
+    ):
         return replace(figure, doubt=f"The figure is contradicted: {said}.")
     return replace(figure, checks=(*figure.checks, f"restated or regrouped: {said}"))
 

@@ -5,6 +5,8 @@ from datetime import date
 
 from pensionlens.filings.amounts import read_amounts
 from pensionlens.filings.assumptions import read_rates, stated_rates
+from pensionlens.filings.choice import distinct
+from pensionlens.filings.headings import usual_currency
 from pensionlens.filings.notes import Note, find_notes
 from pensionlens.filings.records import REQUIRED, Country, Document, Figure, Reading, Unread
 from pensionlens.filings.scopes import Scope
@@ -13,13 +15,13 @@ from pensionlens.filings.text import Text
 from pensionlens.filings.totals import sponsor_totals
 from pensionlens.filings.wording import WORDING
 
+_MAIN_SHARE = 0.85
 _CORRECT = "If the report gives it, enter it in the corrections file."
 _NOT_FOUND = {
     "year_end": "The report names no date on which its year ended.",
     "discount_rate": "No discount rate for the schemes' liabilities was found.",
     "obligation": "No obligation was found that reconciles with assets and a stated surplus or deficit.",
     "plan_assets": "No plan assets were found that reconcile with an obligation and a stated surplus or deficit.",
-    "currency": "The note does not show which country its schemes are in.",
 }
 
 
@@ -36,16 +38,18 @@ def read_report(document: Document, country: Country = "GB") -> Reading:
         else [note for note in found if not note.only_abroad]
     )
     years = [[*_rates(text, notes, lag), *read_amounts(text, notes, lag)] for lag in (0, 1)]
+    if not _currency(text, years[0], notes, country):
+        years = [[], []]
     has_scheme = bool(years[0])
     totals = sponsor_totals(text, country, year_end) if has_scheme else ([], [])
     for figures, end, total in zip(years, ends, totals, strict=True):
-        figures += [*_currency(figures, notes, country), *total]
+        figures += [*_currency(text, figures, notes, country), *total]
         figures[:0] = [figure for figure in (name, end) if figure]
     if has_scheme:
         given = {figure.column for figure in years[0]}
         unread = [
             Unread(document.name, column, f"{_NOT_FOUND[column]} {_CORRECT}")
-            for column in (*REQUIRED, "currency")
+            for column in REQUIRED
             if column not in given
         ]
     else:
@@ -63,7 +67,7 @@ def read_report(document: Document, country: Country = "GB") -> Reading:
 
 def _rates(text: Text, notes: list[Note], lag: int) -> list[Figure]:
     for note in notes:
-        if figures := read_rates(text, note.headings, note.rates, lag):
+        if figures := read_rates(text, note.headings, note.rates, lag, _first_is_main(note, lag)):
             return figures
     for note in notes:
         if figures := stated_rates(text, note.headings, note.passage)[lag : lag + 1]:
@@ -71,12 +75,36 @@ def _rates(text: Text, notes: list[Note], lag: int) -> list[Figure]:
     return []
 
 
-def _currency(figures: list[Figure], notes: list[Note], country: Country) -> list[Figure]:
+def _first_is_main(note: Note, lag: int) -> bool:
+    """Whether the note has several schemes, of which the first has nearly all of the obligation."""
+    balances = distinct([one for one in note.balances if one.lag == lag and not one.is_total][:100])
+    owed = [one.obligation * one.scale for one in balances if one.scope is not Scope.HEALTH]
+    if len(owed) > 2 and abs(sum(owed) / max(owed) - 2) < 0.01:
+        owed.remove(max(owed))
+    return len(owed) > 1 and owed[0] >= _MAIN_SHARE * sum(owed)
+
+
+def _currency(text: Text, figures: list[Figure], notes: list[Note], country: Country) -> list[Figure]:
     """The country's currency, where the note puts the schemes there or the amounts are in it."""
     home = WORDING["home_currency"][country]
     reported = next((figure for figure in figures if figure.column == "reporting_currency"), None)
     if reported and reported.value == home:
         return [replace(reported, column="currency", checks=("the note's amounts are in it",))]
+    if (
+        figures
+        and not reported
+        and not any(Scope.ABROAD in note.places for note in notes)
+        and usual_currency(text) == home
+    ):
+        return [
+            replace(
+                figures[0],
+                column="currency",
+                value=home,
+                checks=("the report's amounts are in it",),
+                doubt="",
+            )
+        ]
     if figures and any(Scope.HOME in note.places for note in notes):
         return [
             replace(

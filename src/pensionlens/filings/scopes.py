@@ -38,63 +38,66 @@ def scope_pattern(country: Country) -> re.Pattern[str]:
     abroad = places["abroad"] + places["US" if country == "GB" else "GB"]
     words = {"abroad": abroad, "home": home} | WORDING["headings"]
     groups = "|".join(f"(?P<{scope}>{whole_words(listed)})" for scope, listed in words.items())
-    return re.compile(rf"(?<![A-Za-z])(?=[A-Za-z])(?:{groups})(?![A-Za-z$])")
+    return re.compile(rf"(?<![A-Za-z.])(?=[A-Za-z])(?:{groups})(?![A-Za-z$])")
 
 
 def name_columns(
     lines: list[list[Scope]], whole: list[Scope], lags: list[int], totals: Sequence[int]
 ) -> list[Scope] | None:
     """A name for each column from a heading's words, by line and as a whole, if some reading of them fits."""
-    if _is_scrambled(lines):
-        return None
-    places = {scope for scope in whole if scope in (Scope.HOME, Scope.ABROAD)}
-    for names in _readings(lines, whole):
-        if places <= {*names} and (scopes := _fit(_spanning_last(names), lags, totals)):
+    countries = [scope for scope in whole if scope in (Scope.HOME, Scope.ABROAD)]
+    scrambled = _is_scrambled(lines)
+    for names in _readings(lines, whole, scrambled):
+        scopes = _fit(_spanning_last(names), lags, totals) if {*countries} <= {*names} else None
+        if scopes is None or (scopes[0] is Scope.HEALTH and Scope.SCHEME in whole):
+            continue
+        # A title's words can push the country's name off its column, which is all but always the first.
+        if scopes[0] is Scope.HOME or Scope.HOME not in scopes or (scopes[0] is Scope.ABROAD is countries[0]):
             return scopes
     return None
 
 
 def unnamed_columns(seen: list[Scope], lags: list[int], totals: Sequence[int]) -> list[Scope]:
     """What can be said of columns whose headings do not match them one for one."""
-    places = [scope for scope in seen if scope in PLACES]
-    countries = [scope for scope in places if scope is not Scope.HEALTH]
+    countries = [scope for scope in _names(seen, {Scope.HOME, Scope.ABROAD})]
     years = len(set(lags))
-    first, rest = Scope.UNCLEAR, Scope.UNCLEAR
-    if not places:
-        first = rest = Scope.SCHEME
-    elif not countries:
-        first, rest = (Scope.SCHEME, Scope.OTHER) if Scope.SCHEME in seen else (Scope.HEALTH, Scope.HEALTH)
-    elif Scope.ABROAD not in places and Scope.HEALTH not in places and Scope.OTHER not in seen:
-        first = rest = Scope.HOME
-    elif (
-        countries[0] is Scope.HOME
-        and countries.count(Scope.HOME) in (1, years)
-        and Scope.ABROAD in countries[1:2]
-    ):
-        first, rest = Scope.HOME, Scope.OTHER
-    return [
-        Scope.TOTAL if place in totals else first if lags.index(lag) == place else rest
-        for place, lag in enumerate(lags)
-    ]
+    parts = [place for place, lag in enumerate(lags) if lag == min(lags) and place not in totals]
+    others = len(
+        [name for name in _names(seen, _DEFINITE | _VAGUE) if name in (*FOREIGN, Scope.OTHER, Scope.UNFUNDED)]
+    )
+    names = [Scope.UNCLEAR] * len(parts)
+    if not countries:
+        health = min(_names(seen, _DEFINITE).count(Scope.HEALTH), len(parts) - (Scope.SCHEME in seen))
+        names = [Scope.SCHEME] * (len(parts) - health) + [Scope.HEALTH] * health
+    elif not others and len(countries) >= len(parts):
+        names = [Scope.HOME] * len(parts)
+    elif countries[0] is Scope.HOME and countries.count(Scope.HOME) in (1, years):
+        each_year = others // countries.count(Scope.HOME)
+        names = [Scope.HOME] + [Scope.OTHER if each_year >= len(parts) - 1 else Scope.UNCLEAR] * (
+            len(parts) - 1
+        )
+    scopes = []
+    for place, lag in enumerate(lags):
+        before = sum(earlier == lag and other not in totals for other, earlier in enumerate(lags[:place]))
+        whole = place in totals or lags.count(lag) == 1
+        scopes.append(Scope.TOTAL if whole else names[before] if before < len(names) else Scope.UNCLEAR)
+    return scopes
 
 
 def _is_scrambled(lines: list[list[Scope]]) -> bool:
     """Headings that wrap, read across line by line, name the countries out of order."""
-    countries = [found for line in lines if (found := [s for s in line if s in (Scope.HOME, Scope.ABROAD)])]
-    wide = any(
-        len([scope for scope in line if scope is not Scope.SCHEME]) > 1 and set(line) & set(PLACES)
-        for line in lines
-    )
-    mixed = any(Scope.HOME in line for line in countries[1:]) and Scope.HOME not in countries[0]
-    return wide and mixed
+    placed = [found for line in lines if (found := [scope for scope in line if scope in PLACES])]
+    late = any(Scope.HOME in line for line in placed[1:]) and Scope.HOME not in placed[0]
+    return late and Scope.ABROAD in placed[0] and any(len(line) > 1 for line in placed)
 
 
-def _readings(lines: list[list[Scope]], whole: list[Scope]) -> Iterator[list[Scope]]:
+def _readings(lines: list[list[Scope]], whole: list[Scope], scrambled: bool) -> Iterator[list[Scope]]:
     """The ways to read a heading as a list of column names, surest first. A title may lead it."""
     for kept in (_DEFINITE, _DEFINITE | _VAGUE, set(Scope)):
-        yield _names(whole, kept)
-        for start in range(1, min(len(lines), 6)):
-            yield _names([scope for line in lines[start:] for scope in line], kept)
+        if not scrambled:
+            yield _names(whole, kept)
+            for start in range(1, min(len(lines), 6)):
+                yield _names([scope for line in lines[start:] for scope in line], kept)
         for line in reversed(lines):
             yield _names(line, kept)
 
@@ -127,6 +130,12 @@ def _spanning_last(names: list[Scope]) -> list[Scope]:
 def _fit(names: list[Scope], lags: list[int], totals: Sequence[int]) -> list[Scope] | None:
     """The names laid over the columns. Where arithmetic shows the totals, their names need not be in place."""
     scopes = _lay(names, lags)
+    if (
+        scopes
+        and totals
+        and any(scope is Scope.TOTAL and place < totals[0] for place, scope in enumerate(scopes))
+    ):
+        scopes = None
     if (
         scopes
         and not (totals and scopes[0] is Scope.TOTAL)

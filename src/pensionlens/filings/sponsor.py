@@ -8,7 +8,7 @@ from pensionlens.filings.records import Figure
 from pensionlens.filings.text import Text
 from pensionlens.filings.wording import MONTH, MONTHS, WORDING, says, squash
 
-_DATE = rf"(?:(?P<day>\d\d?)(?:st|nd|rd|th)?\n?(?P<month>{MONTH})|(?P<month_first>{MONTH})\n?(?P<day_after>\d\d?)),?\n?(?P<year>(?:19|20)\d\d)"
+_DATE = rf"(?:(?P<day>\d\d?)(?:\n?(?:st|nd|rd|th))?\n?(?P<month>{MONTH})|(?P<month_first>{MONTH})\n?(?P<day_after>\d\d?)),?\n?(?P<year>(?:19|20)\d\d)"
 _PERIOD_END = re.compile(rf"(?:ended|ending|asat|asof|yearto|weeksto|sheetat)\n?(?:on)?{_DATE}")
 _SHORTEST_YEAR_DAYS, _LONGEST_YEAR_DAYS = 350, 380
 

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass, field, replace
 
-from pensionlens.filings.cells import Cell, split_rows
+from pensionlens.filings.cells import Cell, split_rows, with_spaced_thousands
 from pensionlens.filings.text import LONGEST_LINE, Text
 from pensionlens.filings.wording import says, squash
 
@@ -48,6 +48,9 @@ _VERB = re.compile(r"\b(?:are|is|was|were|has|have|will|follows|below)\b")
 _FOOTNOTE_MARK = re.compile(r"\(?[1-9a-f]\)?(?:, ?\(?[1-9a-f]\)?){0,3}|[*†‡]{1,3}")
 _TRAILING_HEADING = re.compile(r"(?: (?:(?:19|20)\d\d|[£$€]\S{0,5}|%)){2,24}$")
 _COLUMN_HEADING = re.compile(r"(?:19|20)\d\d|[£$€%]")
+_SPACED_THOUSANDS = re.compile(r"[(£$€]\d{1,3}[^\S\n]\d{3}\b")
+_COMMA_THOUSANDS = re.compile(r"\d,\d{3}\b")
+_LONG_WORD = re.compile(r"\b[a-z]{4}")
 _UNFINISHED = re.compile(r"\b(?:of|the|in|and|for|to|on|at|defined|benefit|scheme|plan)$")
 
 
@@ -55,16 +58,21 @@ def rebuild(text: Text, passage: range) -> list[Row]:
     rows: list[Row] = []
     above: list[Words] = []
     stacked = False
+    printed_lines = "\n".join(line[:LONGEST_LINE] for line in text.lines[passage.start : passage.stop])
+    spaced = len(_SPACED_THOUSANDS.findall(printed_lines)) > len(_COMMA_THOUSANDS.findall(printed_lines)) + 1
     for line in passage:
         printed = text.lines[line][:LONGEST_LINE].strip()
         if not printed or _FOOTNOTE_MARK.fullmatch(printed):
             continue
         for label, cells in split_rows(printed):
+            cells = with_spaced_thousands(cells) if spaced else cells
             if not cells or (len(cells) == 1 and _is_not_a_row(label, cells[0])):
                 above += _words(line, label if not cells else " ".join(printed.split()))
             elif not label and len(cells) == 1 and stacked and not above:
                 # Some PDFs give each cell of a row a line to itself.
                 rows[-1] = replace(rows[-1], line=line, cells=rows[-1].cells + cells)
+            elif not label and len(cells) == 1 and printed.isdigit() and len(printed) < 4:
+                continue  # A page's number, or the day of a date.
             else:
                 first_line, whole_label = _whole_label(line, label, above)
                 stacked = len(cells) == 1 and bool(whole_label)
@@ -104,8 +112,11 @@ def _whole_label(line: int, label: str, above: list[Words]) -> tuple[int, str]:
             break
         start = above[-1].text
         wraps = not label[:1].isupper() or _UNFINISHED.search(start)
-        if not wraps or (
-            _COLUMN_HEADING.search(start) and not _UNFINISHED.search(start) and not label[:1].islower()
+        is_heading = _COLUMN_HEADING.search(start) and len(_LONG_WORD.findall(start)) < 4
+        if (
+            not wraps
+            or (is_heading and not _UNFINISHED.search(start))
+            or (start.startswith("per ") and label)
         ):
             break
         line, label = above.pop().line, f"{start} {label}".strip()

@@ -13,7 +13,7 @@ _LONGEST_QUOTE = 300
 _LIGATURES = {"ﬁ": "fi", "ﬂ": "fl", "ﬀ": "ff", "ﬃ": "ffi", "ﬄ": "ffl"}
 _IGNORED = " \t\r\xa0\u2009\u202f\xad’'-"
 # A note's words lie no further apart than this, and its tables no further than this from them.
-_GAP_LINES, _MARGIN_LINES = 170, 60
+_GAP_LINES, MARGIN_LINES = 170, 60
 
 
 class Text:
@@ -96,7 +96,7 @@ def pension_passages(text: Text) -> list[range]:
         else:
             runs.append([mark])
     passages = [
-        range(max(run[0] - _MARGIN_LINES, 0), min(run[-1] + _MARGIN_LINES, len(text.lines))) for run in runs
+        range(max(run[0] - MARGIN_LINES, 0), min(run[-1] + MARGIN_LINES, len(text.lines))) for run in runs
     ]
 
     def richness(passage: range) -> int:
