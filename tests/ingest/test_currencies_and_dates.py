@@ -212,9 +212,10 @@ def test_sas_transport_files(tmp_path, read, version, display, number):
     content = (tmp_path / "t.xpt").read_bytes()
     (tmp_path / "t.xpt").write_bytes(content.replace("Müller".encode(), "Müller ".encode("cp1252")))
     assert first(read({"t.xpt": None}), *columns) == expected
-    (tmp_path / "t.xpt").write_bytes(content[:700])
-    with pytest.raises(InputError, match="not a readable SAS file"):
-        read({"t.xpt": None})
+    for length in (720, len(content) - 30):
+        (tmp_path / "t.xpt").write_bytes(content[:length])
+        with pytest.raises(InputError, match="not a readable SAS file"):
+            read({"t.xpt": None})
 
 
 def test_a_sas_data_set_is_known_by_its_content(tmp_path, read):

@@ -19,6 +19,7 @@ from pensionlens.tabular.sheet import Sheet, cells_frame
 SAS_EPOCH = pd.Timestamp("1960-01-01")  # Stata counts from it too.
 
 _TEXT = pa.large_string()
+_TRANSPORT_RECORD_BYTES = 80
 _STATA_MONTHS = {"%tm": 1, "%tq": 3, "%th": 6}
 # The formats that show a number as a moment or a day. SAS has no other mark of a date.
 _SAS_SECONDS = re.compile(r"(?i)DATETIME|DATEAMPM|DT(?:DATE|MONYY)|(?:[BE]|IS)8601D[NTXZ]|NLDATM|MDYAMPM")
@@ -87,6 +88,9 @@ def read_sas(file: InputFile, kind: Format, encoding: str | None) -> Sheet:
     options: dict[str, Any] = {"disable_datetime_conversion": True, "encoding": encoding}
     notes: tuple[str, ...] = ()
     try:
+        # It does not count its rows, so a lost end shows only in its length.
+        if kind is Format.SAS_TRANSPORT and file.path.stat().st_size % _TRANSPORT_RECORD_BYTES:
+            raise ValueError("it stops in the middle of a record")
         about = read(str(file.path), metadataonly=True, **options)[1]
         limits.check_shape(file, about.number_rows or 0, about.number_columns or 0)
         try:
@@ -99,7 +103,13 @@ def read_sas(file: InputFile, kind: Format, encoding: str | None) -> Sheet:
             if frame[name].dtype.kind == "f" and (unit := _sas_time_unit(display or "")):
                 frame[name] = pd.to_datetime(frame[name], unit=unit, origin=SAS_EPOCH, errors="coerce")
         return replace(_sheet(pa.Table.from_pandas(frame, preserve_index=False)), notes=notes)
-    except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError, ValueError, OverflowError) as error:
+    except (
+        pyreadstat.ReadstatError,
+        pyreadstat.PyreadstatError,
+        ValueError,
+        TypeError,
+        OverflowError,
+    ) as error:
         raise damaged(file, "SAS file", error) from None
 
 
