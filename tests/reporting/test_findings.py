@@ -83,9 +83,9 @@ def test_the_warning_on_equation_4_comes_only_with_wide_gaps(demo_run):
     assert "convexity" not in text(20.0)
 
 
-def test_findings_name_the_curves_and_their_limits(real_run):
-    assert re.search("HQM.*A-rated", said(real_run("us-public-plans"))["The benchmark is itself uncertain"])
-    assert "not the market's" in said(real_run("korea"))["The benchmark is itself uncertain"]
+def test_findings_check_the_benchmark_against_the_sponsors(real_run):
+    assert "above the dollar AA curve" in said(real_run("us-public-plans"))["The benchmark, checked"]
+    assert "the peers' curve" in said(real_run("korea"))["The benchmark, checked"]
 
 
 def test_a_runs_notices_stand_above_the_headlines(demo_run):

@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 from support import REPOSITORY
 
+from pensionlens.reporting.headlines import headlines
 from pensionlens.screening.summary import ScreenSummary
 from pensionlens.simulation.demo_curves import synthetic_curves
 
@@ -75,3 +76,12 @@ def test_no_korean_midpoint_of_a_wide_range_is_accused(real_run):
     assert wide.sum() > 1000
     assert set(rows.loc[wide, "flag"]) == {"uncertain"}
     assert run.detail("screen", ScreenSummary).market_warnings == []
+
+
+def test_the_us_report_gives_its_units_once_and_leaves_foreign_plans_out_of_its_medians(real_run):
+    run = real_run("us-sponsors")
+    report = (run.path / "report.html").read_text("utf-8")
+    assert report.count("stands for a billion") == 1
+    assert "stands for a billion" in (run.path / "tables/deficits_by_year.md").read_text("utf-8")
+    assert "sterling" not in report
+    assert abs(int(headlines(run)[1].figure.split()[0])) < 25 < -run.scheme_years["discretion_bp"].median()

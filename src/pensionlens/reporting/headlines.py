@@ -7,8 +7,10 @@ import pandas as pd
 from pensionlens.reporting.influence import brief_caution
 from pensionlens.reporting.labels import coefficient, compact, counted, number, percent, year_span
 from pensionlens.reporting.yearly import commonest_currencies, deficits_by_year, headline_year
+from pensionlens.reviews.shortlists import run_shortlist
 from pensionlens.runs.folder import Run
 from pensionlens.screening.flags import Flag
+from pensionlens.screening.foreign import at_home
 
 _SIGNIFICANT_BELOW = 0.05
 
@@ -37,17 +39,19 @@ def headlines(run: Run) -> list[Headline]:
     panel = run.scheme_years
     year = headline_year(panel)
     latest = panel[(panel["year"] == year) & panel["discretion_bp"].notna()]
-    if latest.empty:
+    if not at_home(latest).any():
         return []
     lower, median, upper = (
-        number(bp, 0, signed=True) for bp in latest["discretion_bp"].quantile([0.25, 0.5, 0.75])
+        number(bp, 0, signed=True)
+        for bp in latest["discretion_bp"][at_home(latest)].quantile([0.25, 0.5, 0.75])
     )
     flags, surpluses = latest["flag"].value_counts(), (latest["deficit_ratio"] < 1).sum()
     return [
         Headline(
             f"Aggressive rates, {year}",
             f"{flags.get(Flag.AGGRESSIVE, 0):,}",
-            f"of {counted(len(latest), 'scheme')}; {flags.get(Flag.UNCERTAIN, 0):,} uncertain",
+            f"of {counted(len(latest), 'scheme')}; {flags.get(Flag.UNCERTAIN, 0):,} uncertain. "
+            f"The shortlist, which pools years, has {len(run_shortlist(run)):,}",
         ),
         Headline(f"Median discretion, {year}", f"{median} bp", f"quartiles {lower} and {upper} bp"),
         *_hidden_deficit(deficits_by_year(latest, run.data_issues)),

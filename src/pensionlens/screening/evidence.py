@@ -1,5 +1,7 @@
 """Whether a gap stands out from the peers' own scatter, allowing for how many rates were looked at."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 
@@ -50,12 +52,12 @@ def _scatter(rows: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
     currency = rows.groupby("currency").ngroup()
     pools = [currency, 2 * currency + widened, month.mask(widened, -1 - year)]
 
-    # Many outliers on one side would hide each other, so the quieter side says what an outlier is.
-    rough = np.fmin(*(_rough_sd(side.where(side >= 0), pools) for side in (gap, -gap)))
-    squares = (gap**2).where(gap.abs() <= _OUTLIER_SDS * rough.clip(lower=LEAST_SD_BP)) / _VARIANCE_KEPT
-
     variances, counts = [pd.Series(np.nan, rows.index)], []
-    for pool in pools:
+    for pool, *sides in zip(pools, _rough_sds(gap, pools), _rough_sds(-gap, pools), strict=True):
+        # Many outliers on one side would hide each other, so the quieter side says what an outlier is.
+        # Each pool judges that for itself, or one wild year would widen the scatter of all.
+        limit = _OUTLIER_SDS * np.fmin(*sides).clip(lower=LEAST_SD_BP)
+        squares = (gap**2).where(gap.abs() <= limit) / _VARIANCE_KEPT
         grouped = squares.groupby(pool)
         counts.append(grouped.transform("count") - squares.notna())
         total = (grouped.transform("sum") - squares.fillna(0)).clip(lower=0)
@@ -67,13 +69,14 @@ def _scatter(rows: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
     return np.sqrt(variance.fillna(0)), (_EFFICIENCY * np.maximum(behind, counts[-1])).clip(lower=1)
 
 
-def _rough_sd(distances: pd.Series, pools: list[pd.Series]) -> pd.Series:
-    variance = pd.Series(np.nan, distances.index)
+def _rough_sds(gap: pd.Series, pools: list[pd.Series]) -> Iterator[pd.Series]:
+    """In each pool in turn, from the median of the gaps that are not negative."""
+    variance = pd.Series(np.nan, gap.index)
     for pool in pools:
-        grouped = distances.groupby(pool)
+        grouped = gap.where(gap >= 0).groupby(pool)
         count = grouped.transform("count")
         variance = _blended(count * (SD_PER_MAD * grouped.transform("median")) ** 2, count, variance)
-    return np.sqrt(variance)
+        yield np.sqrt(variance)
 
 
 def _blended(total: pd.Series, count: pd.Series, wider: pd.Series) -> pd.Series:

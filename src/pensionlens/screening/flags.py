@@ -8,6 +8,7 @@ import pandas as pd
 from pensionlens.study.screen import ScreenSettings
 
 _UNUSUAL_Z = 1.96
+_NEVER_ORDINARY_BP = 100  # However widely peers scatter.
 
 
 class Flag(StrEnum):
@@ -31,7 +32,7 @@ def judge(rows: pd.DataFrame, settings: ScreenSettings) -> pd.DataFrame:
     contradicted = large & (rows["discretion_high_bp"].where(gap > 0, -rows["discretion_low_bp"]) < 0)
     # Without peers there is no q-value, and the interval alone decides.
     unproven = large & (rows["q_value"] > settings.false_discovery_rate)
-    ordinary = unproven & (rows["peer_z"].abs() < _UNUSUAL_Z)
+    ordinary = unproven & (rows["peer_z"].abs() < _UNUSUAL_Z) & (gap.abs() < _NEVER_ORDINARY_BP)
     flag = np.select(
         [~rows["reliable"], ~large | ordinary, ~clear | contradicted | unproven, gap > 0],
         [Flag.UNCERTAIN, Flag.IN_LINE, Flag.UNCERTAIN, Flag.AGGRESSIVE],

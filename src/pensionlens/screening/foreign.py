@@ -32,6 +32,11 @@ def foreign_plans(rows: pd.DataFrame, min_peers: int) -> pd.DataFrame:
     return pd.DataFrame({"looks_foreign": foreign, "home_gap_bp": gap})
 
 
+def at_home(panel: pd.DataFrame) -> pd.Series:
+    """The rows that do not look foreign. In a run of the first release, that is all."""
+    return ~panel.get("looks_foreign", pd.Series(False, panel.index))
+
+
 def _usual_gap(rows: pd.DataFrame, gap: pd.Series) -> pd.Series:
     """The scheme's median over all its years or over these three, whichever is lower: plans come and go."""
     ordered = gap.dropna().loc[lambda known: rows.loc[known.index, "year"].sort_values(kind="stable").index]

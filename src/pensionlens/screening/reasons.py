@@ -59,7 +59,7 @@ def flag_reasons(rows: pd.DataFrame, settings: ScreenSettings) -> pd.Series:
             f"The rate is {{gap_bp:side}} its {{peer_count:count}} peers {interval}.",
         ),
         (
-            measured & ~has_peers,
+            measured & ~has_peers & ~rows["looks_foreign"],
             f"With no peers to compare, the rate is {{gap_bp:side}} the benchmark {interval}.",
         ),
         (in_line & ~could_be_large, f"That is within {threshold}."),

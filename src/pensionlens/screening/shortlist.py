@@ -29,15 +29,14 @@ SHORTLIST_COLUMNS = [
     *(part.format(name) for name in LEVERS for part in ("{}_rate_pct", "{}_gap_bp", "net_of_{}_gap_bp")),
 ]
 _RECENT_YEARS, _STEADY_YEARS = 1, 3
-_CONCLUSIVE_Z = 6.0  # Past this the evidence is no stronger in practice, and the amount decides.
-_Z_AT_INTERVALS_END = 1.645
+_CONCLUSIVE_Q = 0.005  # Past this the evidence is no stronger in practice, and the amount decides.
 _STEADY_P, _STRONG_Q = 0.02, 0.05
 _LEAN_LEFT = 1 / 3  # Of its pooled gap, for a sponsor still to be leaning.
 _MUCH_SHORTER_YEARS = 4
 SHORTLIST_RULE = (
     "A sponsor is listed if its latest rate is aggressive, or if its last three or six years together lean above its "
-    "peers. Sponsors with recent accounts come first, and strong evidence (a q-value of 0.05 or less) before "
-    "moderate. Then the rank is by the size of the evidence times the amount at stake, over market value where known."
+    "peers. Those with recent accounts come first. The rank then weighs the amount at stake (over market value, where "
+    "known) by the evidence, which is strong where at most 1 in 20 such cases would be chance."
 )
 
 
@@ -57,22 +56,22 @@ def shortlist(rows: pd.DataFrame, settings: ScreenSettings) -> pd.DataFrame:
     latest["leans"] = proven | (could_lean & _is_steady(latest))
     aggressive = latest["flag"] == Flag.AGGRESSIVE
     # Without peers there is no q-value, and a flag has had to clear the whole of the curve's error.
-    q_value = np.fmin(latest["q_value"].fillna(0).where(aggressive), latest["pooled_q_value"].where(proven))
-    latest["is_strong"] = q_value <= _STRONG_Q
+    own_q_value = latest["q_value"].fillna(_STRONG_Q).where(aggressive)
+    latest["chance"] = np.fmin(own_q_value, latest["pooled_q_value"].where(latest["leans"]))
 
     listed = latest[aggressive | latest["leans"]]
-    tier = 2 * ~listed["is_recent"] + ~listed["is_strong"]
-    strength = _strength(listed)
     keys = {
-        "tier": tier,
-        "percentile": stake_percentile(listed, tier, strength.clip(upper=_CONCLUSIVE_Z)),
-        "weakness": -strength,
+        "old": ~listed["is_recent"],
+        "percentile": stake_percentile(
+            listed, listed["is_recent"], 1 / listed["chance"].clip(lower=_CONCLUSIVE_Q)
+        ),
+        "chance": listed["chance"],
         "scheme_id": listed["scheme_id"],
     }
     ranked = listed.loc[pd.DataFrame(keys).sort_values(list(keys)).index]
     return ranked.assign(
         rank=np.arange(1, len(ranked) + 1),
-        evidence=pd.array(np.where(ranked["is_strong"], "strong", "moderate"), dtype="str"),
+        evidence=pd.array(np.where(ranked["chance"] <= _STRONG_Q, "strong", "moderate"), dtype="str"),
         why=pd.array([_why(row, settings) for row in ranked.to_dict("records")], dtype="str"),
         pooled_years=ranked["pooled_years"].fillna(0).astype("int64"),
     ).reindex(columns=SHORTLIST_COLUMNS)
@@ -105,14 +104,6 @@ def _could_lean(latest: pd.DataFrame, settings: ScreenSettings) -> pd.Series:
         & beyond_errors
         & ~latest["gap_doubted"]
     )
-
-
-def _strength(listed: pd.DataFrame) -> pd.Series:
-    """In standard errors. Without peers, they are those of the interval of discretion."""
-    room = listed["discretion_bp"] - listed["discretion_low_bp"]
-    alone = _Z_AT_INTERVALS_END * listed["discretion_bp"] / room
-    with_peers = np.fmax(listed["peer_z"].where(listed["reliable"]), listed["pooled_z"])
-    return with_peers.where(listed["peer_count"] > 0, alone)
 
 
 def _side(gap_bp: float) -> str:

@@ -8,6 +8,9 @@ from pensionlens.screening.flags import Flag
 from pensionlens.study.screen import ScreenSettings
 
 NOT_PROOF = "A flag is a reason to ask the sponsor, not proof of manipulation."
+_COMMON_FROM = (
+    0.75  # The scatter, in thresholds, at which about one honest rate in five passes the threshold.
+)
 
 
 @dataclass(frozen=True)
@@ -65,7 +68,7 @@ def _market_warnings(panel: pd.DataFrame) -> list[str]:
 def _notes(panel: pd.DataFrame, settings: ScreenSettings) -> list[str]:
     gaps = panel["peer_gap_bp"].dropna().abs()
     notes = []
-    if (scatter := panel["peer_scatter_bp"].median()) > settings.threshold_bp / 2:
+    if (scatter := panel["peer_scatter_bp"].median()) > _COMMON_FROM * settings.threshold_bp:
         notes.append(
             f"Peers scatter by about {scatter:,.0f} bp here, so a gap of {settings.threshold_bp:g} bp is common, "
             "and in line does not mean close."

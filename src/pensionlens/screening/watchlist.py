@@ -60,6 +60,7 @@ def by_materiality(rows: pd.DataFrame) -> pd.DataFrame:
     keys = pd.DataFrame(
         {
             "flag": pd.Categorical(rows["flag"], [flag.value for flag in Flag]),
+            "foreign": rows.get("looks_foreign", False),  # Their large amounts mean little.
             "percentile": stake_percentile(rows, rows["flag"]),
             "share_of_obligation": -(rows["amount_at_stake"] / rows["obligation"]).abs(),
         }

@@ -53,7 +53,7 @@ def _figure(latest: pd.DataFrame, study: Study) -> Figure:
         x=alt.X(
             "deficit:Q",
             title=f"Deficit ({amount_currency(row)}, in the study's units); a surplus is negative",
-            axis=alt.Axis(tickCount=5, labelOverlap=True),
+            axis=alt.Axis(tickCount=4, labelOverlap=True, labelFlush=False),
         ),
         y=alt.Y("label:N", sort=None, title=None),
         color=alt.Color("basis:N", scale=basis_scale(study, bases), legend=None),
@@ -72,7 +72,9 @@ def _figure(latest: pd.DataFrame, study: Study) -> Figure:
 def _tables(rows: pd.DataFrame, workings: pd.DataFrame, study: Study) -> list[Table]:
     bases, names = known_bases(rows), basis_names(study)
     labels = [names[basis] for basis in bases]
-    deficits = rows[["year", "currency", *(f"deficit_{basis}" for basis in bases)]]
+    deficits = rows[["year", "currency", *(f"deficit_{basis}" for basis in bases)]].assign(
+        currency=amount_currency(rows)
+    )
     rates = rows[["year", *(BASIS_RATES[basis] for basis in bases)]]
     return [
         Table(

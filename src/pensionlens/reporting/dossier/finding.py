@@ -40,7 +40,10 @@ def section(case: Case) -> Section:
 def _listing(case: Case) -> str:
     if (own := case.listing) is None:
         return ""
-    return f"It is number {own['rank']:,} on the shortlist, on {own['evidence']} evidence. {own['why']}"
+    ground = "" if own["flag"] == Flag.AGGRESSIVE else ", taking its years together"
+    return (
+        f"It is number {own['rank']:,} on the shortlist, on {own['evidence']} evidence{ground}. {own['why']}"
+    )
 
 
 def _flagged_years(case: Case) -> str:

@@ -109,7 +109,7 @@ def _peers_figure(case: Case) -> Figure:
     high = max(peers.quantile(1 - _TAIL_SHARE, interpolation="higher"), own) + 1
     counts, edges = np.histogram(peers.clip(low, high), _BINS, (low, high))
     bins = pd.DataFrame({"start": edges[:-1], "end": edges[1:], "peers": counts})
-    x = alt.X("start:Q", title="Discretion (bp)", axis=alt.Axis(grid=False))
+    x = alt.X("start:Q", title="Discretion (bp)", axis=alt.Axis(grid=False, tickCount=8, labelFlush=False))
     y = alt.Y("peers:Q", title="Peers", axis=alt.Axis(tickMinStep=1, format="d"))
     bars = alt.Chart(bins).mark_rect(color=BLUE).encode(x=x, x2="end:Q", y=y, y2=alt.datum(0))
     marker = alt.Chart(pd.DataFrame({"start": [own]})).encode(x=x)

@@ -20,8 +20,8 @@ def questions(case: Case) -> dict[str, str]:
     foreign = bool(row.get("looks_foreign"))
     drafts = {
         "The figures": _figures(case),
-        "The plans": _plans(row, foreign),
         "The rate": _rate(case, compare=not foreign),
+        "The plans": _plans(row, foreign),
         "The range": _range(case),
         "The duration": _duration(row),
         "Earlier years": "" if foreign else _earlier_years(case),
@@ -87,14 +87,14 @@ def _duration(row: pd.Series) -> str:
     if row["duration_source"] == "reported":
         return f"Is the reported duration of {years} that of the cash flows to which the rate was matched?"
     verb = {"assumed": "assumed", "predicted": "estimated"}.get(row["duration_source"], "inferred")
-    return f"We found no duration that we could use, and {verb} one of {years}. What is it?"
+    return f"What is the duration of the obligation? We have {verb} {years}."
 
 
 def _earlier_years(case: Case) -> str:
     row, threshold = case.row, case.run.study.screen.threshold_bp
     if abs(change := row["peer_gap_change_bp"]) >= threshold:
         return (
-            f"Beside other schemes, the rate has {'risen' if change > 0 else 'fallen'} by about {abs(change):,.0f} "
+            f"Relative to others, the rate has {'risen' if change > 0 else 'fallen'} by about {abs(change):,.0f} "
             f"bp since {row['year'] - 1}. Did the method, the adviser or the plans change?"
         )
     if min(row["peer_gap_bp"], row["peer_gap_bp"] - change) >= threshold and pd.notna(change):

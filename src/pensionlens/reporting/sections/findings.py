@@ -11,6 +11,7 @@ from pensionlens.reporting.labels import coefficient, counted, number, percent
 from pensionlens.reporting.sections import robustness
 from pensionlens.runs.folder import Run
 from pensionlens.screening.flags import Flag
+from pensionlens.screening.foreign import at_home
 from pensionlens.screening.summary import NOT_PROOF
 
 _HEADLINE_SPECS = {"controls": "Across schemes", "firm_fe": "Within a scheme over time"}
@@ -18,7 +19,7 @@ _HEADLINE_SPECS = {"controls": "Across schemes", "firm_fe": "Within a scheme ove
 
 def section(run: Run) -> Section:
     sentences_by_topic = {
-        "Rates": [_discretion(run), _threshold(run)],
+        "Rates": [_discretion(run), _foreign(run), _threshold(run)],
         "Flags": [_flags(run), NOT_PROOF],
         "Deficits": [_deficits(run), *approximation_warning(run)],
         "Do weaker schemes choose higher rates?": _estimates(run),
@@ -30,7 +31,7 @@ def section(run: Run) -> Section:
 
 
 def _discretion(run: Run) -> str:
-    gaps_bp = run.scheme_years["discretion_bp"].dropna()
+    gaps_bp = run.scheme_years["discretion_bp"][at_home(run.scheme_years)].dropna()
     if gaps_bp.empty:
         return "No scheme-year has a benchmark."
     median = round(gaps_bp.median())
@@ -41,20 +42,31 @@ def _discretion(run: Run) -> str:
     )
 
 
+def _foreign(run: Run) -> str:
+    if not (count := (~at_home(run.scheme_years)).sum()):
+        return ""
+    return (
+        f"That leaves out {counted(count, 'scheme-year')} so low that the plans look to be in another currency. So "
+        "do the totals; the regressions keep them."
+    )
+
+
 def _flags(run: Run) -> str:
     panel = run.scheme_years
     counts = panel["flag"].value_counts()
     aggressive = panel.loc[panel["flag"] == Flag.AGGRESSIVE, "scheme_id"]
     whose = f", in {counted(aggressive.nunique(), 'scheme')}" if len(aggressive) else ""
+    share = len(aggressive) / len(panel)
     return (
-        f"Aggressive: {counted(len(aggressive), 'scheme-year')} ({percent(len(aggressive) / len(panel))}){whose}. "
+        f"Aggressive: {counted(len(aggressive), 'scheme-year')} ({percent(share, int(0 < share < 0.01))}){whose}. "
         f"Uncertain: {counts.get(Flag.UNCERTAIN, 0):,}. Prudent: {counts.get(Flag.PRUDENT, 0):,}. "
         f"In line: {counts.get(Flag.IN_LINE, 0):,}."
     )
 
 
 def _deficits(run: Run) -> str:
-    rows = run.scheme_years[["deficit_ratio", "adj_ratio_duration", "surplus_is_deficit"]].dropna()
+    panel = run.scheme_years
+    rows = panel.loc[at_home(panel), ["deficit_ratio", "adj_ratio_duration", "surplus_is_deficit"]].dropna()
     if rows.empty:
         return ""
     turned = rows["surplus_is_deficit"].sum()

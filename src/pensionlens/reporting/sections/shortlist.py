@@ -6,6 +6,7 @@ from pensionlens.accounts import amount_currency
 from pensionlens.reporting.blocks import Section, Table
 from pensionlens.reporting.labels import compact, counted, percent
 from pensionlens.reporting.rows import scheme_names
+from pensionlens.reporting.units import money_units
 from pensionlens.reviews.shortlists import run_shortlist
 from pensionlens.runs.folder import Run
 from pensionlens.screening.levers import LEVERS
@@ -18,7 +19,9 @@ _ROWS_SHOWN = 10
 def section(run: Run) -> Section:
     listed = run_shortlist(run)
     opening = extent(listed, run.scheme_years)
-    blocks: list[str | Table] = [f"{opening} {NOT_PROOF}", _table(listed)] if len(listed) else [opening]
+    blocks: list[str | Table] = (
+        [f"{opening} {NOT_PROOF}", _table(listed, money_units(run.study))] if len(listed) else [opening]
+    )
     return Section("shortlist", "Shortlist", blocks)
 
 
@@ -26,10 +29,10 @@ def extent(listed: pd.DataFrame, panel: pd.DataFrame) -> str:
     sponsors = counted(panel["scheme_id"].nunique(), "sponsor")
     if listed.empty:
         return f"Of {sponsors}, none stands out as high in its latest accounts."
-    old = (~listed["is_recent"]).sum()
+    old, strong = (~listed["is_recent"]).sum(), (listed["evidence"] == "strong").sum()
     return (
         f"Of {sponsors}, {len(listed):,} {'is' if len(listed) == 1 else 'are'} worth a question, "
-        f"{(listed['evidence'] == 'strong').sum():,} on strong evidence"
+        f"{f'{strong:,}' if strong else 'none'} on strong evidence"
         + (f"; for {old:,} the run has no recent accounts." if old else ".")
     )
 
@@ -48,7 +51,7 @@ def lever_columns(rows: pd.DataFrame) -> dict[str, pd.Series]:
     }
 
 
-def _table(listed: pd.DataFrame) -> Table:
+def _table(listed: pd.DataFrame, units: str) -> Table:
     top = listed.head(_ROWS_SHOWN)
     shares = top["amount_at_stake_mv"].map(lambda share: percent(share, 1 if share >= 0.001 else 3))
     columns = {
@@ -66,7 +69,7 @@ def _table(listed: pd.DataFrame) -> Table:
         "Whom to ask first",
         list(columns),
         pd.DataFrame(columns).to_numpy().tolist(),
-        [" ".join([*more, SHORTLIST_RULE])],
+        [" ".join([*more, SHORTLIST_RULE]), units],
         top,
         text_columns=4,
     )

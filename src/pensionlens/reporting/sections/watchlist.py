@@ -53,9 +53,9 @@ def section(run: Run) -> Section:
     }
     units = money_units(run.study)
     still = _still(rows, columns, listed, units)
-    about = " ".join([rule_in_words(run.study.screen), *run.detail("screen", ScreenSummary).notes, units])
+    about = [rule_in_words(run.study.screen), " ".join([*run.detail("screen", ScreenSummary).notes, units])]
     return Section(
-        "watchlist", "Watchlist", [about, *cut, Explorer("watchlist", data, still, [RANKING, _TERMS])]
+        "watchlist", "Watchlist", [*about, *cut, Explorer("watchlist", data, still, [RANKING, _TERMS])]
     )
 
 

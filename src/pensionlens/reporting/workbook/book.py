@@ -43,7 +43,9 @@ _ESTIMATE_SHEETS = {
     "Mechanical bias": "mechanical_bias",
     "Robustness": "robustness",
 }
-_TOTALS_NOTE = "Rows with no benchmark, or with a doubted input, are left out. Surpluses offset deficits."
+_TOTALS_NOTE = (
+    "Rows with no benchmark, foreign plans or a doubted input are left out. Surpluses offset deficits."
+)
 
 
 def workbook_bytes(run: Run) -> bytes:
