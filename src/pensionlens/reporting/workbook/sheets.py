@@ -12,6 +12,7 @@ from xlsxwriter.utility import quote_sheetname, xl_range_abs
 
 from pensionlens.reporting.charts import BLUE
 from pensionlens.reporting.workbook.fields import DATE, FIELDS, MONEY, TEXT, YES_NO
+from pensionlens.reporting.workbook.long_sheet import LongSheet
 
 HEADER_ROW = 2  # From zero: under the title and a line of notes.
 MUTED, ALERT = "#4B5563", "#B34700"
@@ -53,7 +54,7 @@ class Book:
 
     def sheet(self, name: str, notes: Sequence[str] = ()) -> Any:
         """A sheet under its title, with the study's caveat and `notes` on the line below."""
-        sheet = self.workbook.add_worksheet(name)
+        sheet = self.workbook.add_worksheet(name, LongSheet)
         sheet.write_string(0, 0, name, self.style(bold=True, font_size=14))
         if line := " ".join([self._caveat, *notes]).strip():
             sheet.write_string(1, 0, line, self.style(bold=True, font_color=ALERT))
@@ -70,7 +71,7 @@ class Book:
         sheet = self.sheet(name, notes)
         for column, (key, values) in enumerate(frame.items()):
             sheet.set_column(column, column, _width(FIELDS[key].number_format, values))
-        placed = self.write_table(sheet, frame, HEADER_ROW)
+        placed = self.write_table(sheet, frame, HEADER_ROW, alone=True)
         sheet.autofilter(HEADER_ROW, 0, HEADER_ROW + len(frame), frame.shape[1] - 1)
         sheet.freeze_panes(HEADER_ROW + 1, frozen)
         sheet.repeat_rows(HEADER_ROW)
@@ -80,17 +81,17 @@ class Book:
         sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
         return placed
 
-    def write_table(self, sheet: Any, frame: pd.DataFrame, header_row: int) -> Placed:
+    def write_table(self, sheet: Any, frame: pd.DataFrame, header_row: int, alone: bool = False) -> Placed:
+        """`alone` says that nothing else will be written beside or below it."""
         sheet.set_row(header_row, 48)
         for column, (key, values) in enumerate(frame.items()):
             field = FIELDS[key]
             # The indent parts words from the figures on their left.
             layout = {"align": "left", "indent": 1} if field.number_format == TEXT else {"align": "right"}
             sheet.write_string(header_row, column, field.title, self.heading_style(**layout))
-            write, present = _writer(sheet, field.number_format, values.reset_index(drop=True))
-            style = self.style(field.number_format, **layout)
-            for row, value in zip((present.index + header_row + 1).tolist(), present.tolist(), strict=True):
-                write(row, column, value, style)
+            by_row = values.set_axis(np.arange(len(values)) + header_row + 1)
+            cell_type, present = _cells(field.number_format, by_row)
+            sheet.write_cells(column, present, cell_type, self.style(field.number_format, **layout), alone)
         return Placed(sheet, list(frame), header_row, len(frame))
 
 
@@ -99,14 +100,14 @@ def serial_days(dates: Any) -> Any:
     return (dates - _DAY_ZERO) / pd.Timedelta(days=1)
 
 
-def _writer(sheet: Any, number_format: str, values: pd.Series) -> tuple[Any, pd.Series]:
-    """The sheet's method for a column, and the values that are not gaps."""
+def _cells(number_format: str, values: pd.Series) -> tuple[str, pd.Series]:
+    """The type of a column's cells, and the values that are not gaps."""
     if number_format == TEXT:
-        return sheet.write_string, values[values.notna() & (values != "")]
+        return "s", values[values.notna() & (values != "")]
     if number_format == YES_NO:
-        return sheet.write_boolean, values.dropna()
+        return "b", values.dropna()
     numbers = serial_days(values) if number_format == DATE else values.astype("float64")
-    return sheet.write_number, numbers[np.isfinite(numbers)]
+    return "", numbers[np.isfinite(numbers)]
 
 
 def _width(number_format: str, values: pd.Series) -> float:
