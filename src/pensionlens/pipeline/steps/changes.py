@@ -8,6 +8,7 @@ from pensionlens.errors import InputError
 from pensionlens.pipeline.steps import Artifacts
 from pensionlens.reporting.blocks import Table
 from pensionlens.reporting.changes import change_summary, change_tables, changes_markdown
+from pensionlens.reporting.projection import projection_changes
 from pensionlens.reporting.shortlist_changes import shortlist_sentences, shortlist_tables
 from pensionlens.reviews.decisions import study_trail, with_decisions
 from pensionlens.reviews.shortlists import NEW_NAMES, run_shortlist, with_changes
@@ -23,10 +24,12 @@ _MOST_ROWS = 25
 def run(draft: Draft) -> Artifacts:
     title, caveat, before = "Changes", draft.study.caveat, run_shortlist(draft).head(0)
     compared, tables = ["This is the study's first run."], []
+    projected = projection_changes(draft)
     if previous := latest_run(draft.request.runs_of(draft.study)):
         try:
             last = open_run(previous)
             diff, before = compare_runs(last, draft), run_shortlist(last)
+            projected = projection_changes(draft, last)
         except InputError as error:
             # A damaged earlier run must not stop every later one.
             compared = [f"The last run could not be compared: {error}"]
@@ -36,7 +39,7 @@ def run(draft: Draft) -> Artifacts:
             for name, table in diff.tables().items():
                 draft.save_csv(f"{CHANGES}/{name}.csv", table)
     of_shortlist, reviewed = _shortlist(draft, before)
-    sentences = [*draft.manifest.notices, *of_shortlist, *compared]
+    sentences = [*draft.manifest.notices, *projected, *of_shortlist, *compared]
     draft.save_file(SUMMARY, changes_markdown(title, [caveat, *sentences], [*reviewed, *tables]))
     return {"changes": pd.DataFrame({"change": sentences})}
 
