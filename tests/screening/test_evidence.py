@@ -53,12 +53,15 @@ def test_many_high_rates_do_not_hide_each_other(screened):
     assert (rows["flag"][:30] == "aggressive").mean() > 0.8
 
 
-def test_one_wild_year_hides_nothing_in_the_others_and_is_not_in_line(screened):
+def test_one_wild_year_hides_nothing_in_the_others(screened):
     wild = market(12, 150, year_end="2015-12-31")
     rows = screened(history("A", [4.6]) + wild + markets(12)[12:])
     assert rows["flag"][0] == "aggressive"
-    far = rows[rows["peer_gap_bp"] > 100]
-    assert (set(far["flag"]), far["peer_z"].min() < 1.96) == ({"uncertain"}, True)
+
+
+def test_a_whole_point_above_peers_is_never_in_line(screened):
+    row = screened(market(1, centre=5.1) + market(100, 70)).iloc[0]
+    assert (row["flag"], row["peer_z"] < 1.96) == ("uncertain", True)
 
 
 def test_one_step_of_rounding_among_equal_rates_is_no_evidence(screened):
