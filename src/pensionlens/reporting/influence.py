@@ -12,7 +12,8 @@ def fragile_model(run: Run, spec: str, measure: str = "duration") -> pd.Series |
     """The model's line of `influence.csv`, if a few rows decide its b."""
     if not run.has_table("influence"):
         return None
-    lines = run.table("influence").query("spec == @spec and measure == @measure and few_rows_decide")
+    lines = run.table("influence")
+    lines = lines[(lines["spec"] == spec) & (lines["measure"] == measure) & lines["few_rows_decide"]]
     return lines.iloc[0] if len(lines) else None
 
 
