@@ -24,6 +24,7 @@ from pensionlens.reporting.sections import (
     watchlist,
     year_ends,
 )
+from pensionlens.reporting.units import with_units_once
 from pensionlens.runs.folder import Run
 
 _SECTIONS = (
@@ -47,5 +48,5 @@ def report_html(run: Run, sections: list[Section]) -> str:
         warnings=opening_warnings(run),
         headlines=headlines(run),
         looks={flag: vars(look) for flag, look in LOOKS.items()},
-        sections=sections,
+        sections=with_units_once(sections, run.study),
     )
