@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 from linearmodels.iv import IV2SLS
+from linearmodels.iv.covariance import HomoskedasticCovariance
 from scipy import stats
 
 from pensionlens.econometrics.design import Design, build_design
@@ -107,13 +108,16 @@ def _least_squares(design: Design) -> tuple[Floats, Floats]:
     """The coefficients, and the inverse of X'X.
 
     linearmodels decomposes its input many times over, so it gets the reduced rows: the answer is the same.
+    A run makes a hundred fits, and its model and result objects would cost twenty times the arithmetic.
     """
-    x, y = design.reduced[:, :-1], design.reduced[:, -1]
-    # Unit columns keep linearmodels' rank check from mistaking a difference in scale for collinearity.
+    x, y = design.reduced[:, :-1], design.reduced[:, -1:].copy()
+    # Unit columns keep linearmodels' pseudo-inverse from mistaking a difference in scale for collinearity.
     scale = np.linalg.norm(x, axis=0)
-    with np.errstate(divide="ignore", invalid="ignore"):  # Its own statistics fail on an exact fit.
-        result = IV2SLS(y, x / scale, None, None).fit(cov_type="unadjusted")
-        return result.params.to_numpy() / scale, result.cov.to_numpy() / result.s2 / np.outer(scale, scale)
+    x, instruments = x / scale, x / scale
+    estimates = IV2SLS.estimate_parameters(x, y, instruments, kappa=1)
+    covariance = HomoskedasticCovariance(x, y, instruments, estimates)
+    with np.errstate(divide="ignore", invalid="ignore"):  # An exact fit has no variance.
+        return estimates[:, 0] / scale, covariance.cov / covariance.s2 / np.outer(scale, scale)
 
 
 def _clustered_errors(design: Design, residuals: Floats, bread: Floats, clusters: Codes) -> Floats:
