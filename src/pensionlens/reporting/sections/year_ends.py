@@ -14,6 +14,7 @@ from pensionlens.reporting.labels import counted, number
 from pensionlens.reporting.rows import packed_numbers, packed_text, scheme_names
 from pensionlens.reporting.yearly import FEWEST_AT_A_YEAR_END, well_covered
 from pensionlens.runs.folder import Run
+from pensionlens.screening.foreign import at_home
 
 MOST_POINTS, MOST_POINTS_IN_A_VIEW = 30_000, 2_000
 _FENCE_IN_SPREADS = 5  # Interquartile ranges beyond the quartiles, where the axis stops.
@@ -45,7 +46,7 @@ class _YearEnd:
     label: str
     years: Floats
     rates_pct: Floats
-    discretion_bp: Floats
+    discretion_bp: Floats  # Of those that do not look foreign.
     duration_sources: np.ndarray
     drawn: np.ndarray  # Places among them.
 
@@ -62,12 +63,14 @@ def section(run: Run) -> Section | None:
         rows[name].to_numpy()
         for name in ("duration_years", "discount_rate_pct", "discretion_bp", "duration_source")
     ]
+    home = at_home(run.scheme_years).loc[rows.index].to_numpy()
     views, drawn = [], []
     for (month, currency), places in groups:
         month_end = pd.Timestamp(month)
         spaced = np.linspace(0, len(places) - 1, min(most, len(places))).round().astype(int)
         years, rates, gaps, sources = (values[places] for values in arrays)
-        year_end = _YearEnd(f"{month_end:%Y-%m-%d}, {currency}", years, rates, gaps, sources, spaced)
+        home_gaps = gaps[home[places]] if home[places].any() else gaps
+        year_end = _YearEnd(f"{month_end:%Y-%m-%d}, {currency}", years, rates, home_gaps, sources, spaced)
         method = run.curves.sources(currency, month_end)[0]
         views.append(_view(year_end, run.curves.whole_curve(currency, month_end), method))
         drawn.append(places[spaced])
@@ -116,6 +119,8 @@ def _view(year_end: _YearEnd, curve: Curve, method: str) -> View:
 def _caption(year_end: _YearEnd, median_bp: float, beyond_axis: int) -> str:
     schemes, median = len(year_end.years), number(median_bp, 0, signed=True)
     sentences = [f"{year_end.label}: {counted(schemes, 'scheme')}, with a median discretion of {median} bp."]
+    if foreign := schemes - len(year_end.discretion_bp):
+        sentences.append(f"That leaves out {foreign:,} whose plans look foreign.")
     for source in ("predicted", "assumed"):
         if count := (year_end.duration_sources == source).sum():
             sentences.append(f"The duration is {source} for {count:,}.")
