@@ -191,11 +191,19 @@ def test_dates_as_sas_and_stata_export_them(read, day):
     assert first(read({"t.csv": compustat(datadate=day)}), "year_end") == [pd.Timestamp("2018-12-31")]
 
 
-@pytest.mark.parametrize(("display", "day"), [("td", 31), ("tc", 31), ("tm", 31), ("tq", 31), ("th", 31)])
-def test_stata_s_date_formats(tmp_path, read, display, day):
+@pytest.mark.parametrize("display", ["td", "tc", "tm", "tq", "th"])
+def test_stata_s_date_formats(tmp_path, read, display):
     table = compustat(datadate=pd.Timestamp("2018-12-31"))
     table.to_stata(tmp_path / "t.dta", convert_dates={"datadate": display}, write_index=False)
-    assert first(read({"t.dta": None}), "year_end") == [pd.Timestamp(2018, 12, day)]
+    assert first(read({"t.dta": None}), "year_end") == [pd.Timestamp("2018-12-31")]
+
+
+@pytest.mark.parametrize(("display", "number"), [("%-td", 21534), ("%tC", 21534 * 86_400_000 + 27_000)])
+def test_stata_s_rarer_date_formats(tmp_path, read, display, number):
+    pyreadstat.write_dta(
+        compustat(datadate=float(number)), tmp_path / "t.dta", variable_format={"datadate": display}
+    )
+    assert first(read({"t.dta": None}), "year_end") == [pd.Timestamp("2018-12-16")]
 
 
 @pytest.mark.parametrize(

@@ -10,6 +10,7 @@ from pensionlens.columns import COLUMNS, HIGHEST_RATE_PCT, LOWEST_RATE_PCT
 from pensionlens.ingest.extract import Extract
 from pensionlens.ingest.units import InPercent, infer_rate_unit, rates_in_percent, shares_in_percent
 from pensionlens.ingest.vendors.presets import vendor_key
+from pensionlens.months import nearest_month_end
 from pensionlens.study.duration import LONGEST_YEARS, SHORTEST_YEARS
 from pensionlens.study.schemes import SchemeSettings
 from pensionlens.tabular.columnar import SAS_EPOCH
@@ -108,12 +109,13 @@ def read_dates(extract: Extract, settings: SchemeSettings) -> Cells:
 
 
 def _days_from_1960(dates: Parsed) -> Parsed:
-    """A date of SAS or Stata that has lost its format. Most must fall at the end of a month."""
+    """A date of SAS or Stata that has lost its format. Most must fall within a week of a month-end."""
     counts = pd.to_numeric(dates.text.reset_index(drop=True), errors="coerce")
     days = (SAS_EPOCH + pd.to_timedelta(counts.where(counts.between(*_DAYS_FROM_1960)), "D")).astype(
         "datetime64[us]"
     )
-    if not days.dropna().dt.is_month_end.mean() > 0.5:
+    known = days.dropna()
+    if not ((nearest_month_end(known) - known).abs() < pd.Timedelta(days=7)).mean() > 0.5:
         return dates
     note = "Dates were read as days from 1 January 1960, as SAS and Stata count them."
     unreadable = (dates.unreadable | dates.values.notna()) & days.isna()

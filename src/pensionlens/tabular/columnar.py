@@ -20,6 +20,7 @@ SAS_EPOCH = pd.Timestamp("1960-01-01")  # Stata counts from it too.
 
 _TEXT = pa.large_string()
 _TRANSPORT_RECORD_BYTES = 80
+_STATA_TIME = re.compile(r"%-?(?:t?d|t([cC]))")
 _STATA_MONTHS = {"%tm": 1, "%tq": 3, "%th": 6}
 # The formats that show a number as a moment or a day. SAS has no other mark of a date.
 _SAS_SECONDS = re.compile(r"(?i)DATETIME|DATEAMPM|DT(?:DATE|MONYY)|(?:[BE]|IS)8601D[NTXZ]|NLDATM|MDYAMPM")
@@ -72,13 +73,16 @@ def _stata_frame(file: InputFile) -> tuple[pd.DataFrame, pd.DataFrame]:
                 frame[name] = frame[name].dt.year  # pandas makes 1 January of a year.
             elif (months := _STATA_MONTHS.get(display[:3])) and frame[name].dtype.kind == "M":
                 frame[name] += pd.offsets.MonthEnd(months)  # It gives a period's first day.
+            elif (shown := _STATA_TIME.match(display)) and frame[name].dtype.kind in "if":
+                unit = "ms" if shown[1] else "D"  # In formats that pandas does not know.
+                frame[name] = pd.to_datetime(frame[name], unit=unit, origin=SAS_EPOCH, errors="coerce")
     return frame, pd.DataFrame(codes)
 
 
 def _is_encoded_text(labels: dict[int, str]) -> bool:
-    """Stata's `encode` and pandas number distinct texts from 1 or 0, differently in each file."""
+    """Stata's `encode` and pandas number distinct texts in order from 1 or 0, differently in each file."""
     is_a_count = min(labels) in (0, 1) and max(labels) - min(labels) + 1 == len(labels)
-    return is_a_count and len(set(labels.values())) == len(labels)
+    return is_a_count and [labels[code] for code in sorted(labels)] == sorted(set(labels.values()))
 
 
 def read_sas(file: InputFile, kind: Format, encoding: str | None) -> Sheet:
