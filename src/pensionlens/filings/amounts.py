@@ -38,7 +38,8 @@ def read_amounts(text: Text, notes: list[Note], lag: int) -> list[Figure]:
         text.cite("plan_assets", held, *(span for part in parts for span in part.asset_spans), checks=checks),
         *_flows(text, note, parts),
     ]
-    if lag == 0:
+    # Each of several schemes can have its own sensitivity, and only a duration shows that one is for them all.
+    if lag == 0 and (len(parts) == 1 or duration):
         split = Scope.ABROAD in note.places and parts[0].scope is Scope.HOME
         years = float(duration.value) if duration else None
         amounts += read_sensitivity(text, note, owed, parts[0].scale, years, split)
@@ -67,7 +68,7 @@ def _chosen(text: Text, notes: list[Note], lag: int) -> tuple[Note | None, Choic
         for note in notes
         if (
             choice := choose(
-                [one for one in note.balances if one.lag == lag], note.printed, Scope.ABROAD in note.places
+                [one for one in note.balances if one.lag == lag], note.printed, note.rows_after_abroad
             )
         )
     ]

@@ -10,7 +10,7 @@ from pensionlens.filings.records import Figure
 from pensionlens.filings.scopes import Scope
 from pensionlens.filings.tables import Row
 from pensionlens.filings.text import Text
-from pensionlens.filings.wording import last_said, says, squash
+from pensionlens.filings.wording import last_said, prints, says, squash
 
 # Wide enough for any market: this only tells a rate from an amount or a page number.
 _HIGHEST_RATE_PCT = 20
@@ -172,7 +172,7 @@ def _has_signs_of_home(headings: Headings, index: int) -> bool:
         for row in headings.rows[max(index - 6, 0) : index + 7]
         if abs(row.line - headings.rows[index].line) < 15
     ]
-    return any(says(f"{headings.country}_signs", row.key) for row in near)
+    return any(prints(f"{headings.country}_signs", row.label) for row in near)
 
 
 def _rate_cells(cells: tuple[Cell, ...]) -> tuple[Cell, ...]:

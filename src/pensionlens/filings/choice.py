@@ -32,10 +32,10 @@ class Choice:
         return float(round(sum(part.assets * part.scale for part in self.parts)))
 
 
-def choose(balances: list[Balance], printed: set[float], abroad: bool) -> Choice | None:
+def choose(balances: list[Balance], printed: set[float], abroad: list[int]) -> Choice | None:
     """The balances of one year that make up the country's schemes.
 
-    `printed` holds the note's other amounts, and `abroad` is whether it speaks of schemes elsewhere.
+    `printed` holds the note's other amounts, and `abroad` the rows that follow words about schemes elsewhere.
     """
     balances = ([one for one in balances if one.dated] or balances)[:_MOST_COLUMNS]
     balances = [one for one in balances if one.assets < _HIGHEST_COVER * one.obligation]
@@ -179,7 +179,7 @@ def _parts_of(total: Balance, balances: list[Balance]) -> tuple[Balance, ...]:
     return ()
 
 
-def _by_table(balances: list[Balance], printed: set[float], abroad: bool) -> Choice | None:
+def _by_table(balances: list[Balance], printed: set[float], abroad: list[int]) -> Choice | None:
     """Where no column names the country: a total less its foreign parts, or the sum of each scheme's own table."""
     balances = [one for one in balances if one.scope is not Scope.PARENT] or balances
     if not any(one.assets for one in balances):
@@ -233,19 +233,18 @@ def _home_parts(total: Balance, parts: tuple[Balance, ...]) -> tuple[Balance, ..
     return (total,) if kept == parts and Scope.UNCLEAR not in scopes else kept
 
 
-def _summed(kept: tuple[Balance, ...], printed: set[float], abroad: bool) -> Choice:
+def _summed(kept: tuple[Balance, ...], printed: set[float], abroad: list[int]) -> Choice:
     if any(one.scope is Scope.UNCLEAR for one in kept):
         return Choice(kept[:1], doubt=_UNCLEAR)
     if len(kept) == 1:
         return Choice(kept)
-    at_home = not abroad or all(one.scope is Scope.HOME and one.firm_scope for one in kept)
-    if at_home and len({one.index for one in kept}) == 1:
-        return Choice(kept, (UNTOTALLED,))
+    first, last = min(one.index for one in kept), max(one.index for one in kept)
+    named = all(one.scope is Scope.HOME and one.firm_scope for one in kept)
+    if not named and any(first < index <= last or (first == last and index <= last) for index in abroad):
+        return Choice(kept, doubt=_UNCLEAR)
     net = round(abs(sum(one.assets - one.obligation for one in kept)), 4)
     if net in printed and net > 20 * kept[0].step:
         return Choice(kept, ("the schemes' surpluses and deficits sum to a stated total",))
-    if at_home and (
-        len({one.label for one in kept}) == 1 or all(ROLLS_FORWARD in one.checks for one in kept)
-    ):
+    if len({one.label for one in kept}) == 1 or all(ROLLS_FORWARD in one.checks for one in kept):
         return Choice(kept, (UNTOTALLED,))
     return Choice(kept, doubt=_UNTIED)

@@ -11,11 +11,11 @@ from pensionlens.filings.text import Text
 from pensionlens.filings.wording import WORDING, last_said, says, squash
 
 _NUMBER_WORDS = {word: number for number, word in enumerate(WORDING["numbers"]["words"], 1)}
-_COUNT = rf"\d\d?(?:\.\d\d?)?|{'|'.join(sorted(_NUMBER_WORDS, key=len, reverse=True))}"
+_COUNT = rf"(?:[1-3] ?)?\d(?: ?\.\d\d?)?|{'|'.join(sorted(_NUMBER_WORDS, key=len, reverse=True))}"
 _YEARS = re.compile(
     rf"(?<![\w.])(?:(?P<first>{_COUNT}) ?(?:years? )?(?:to|and|-|–) ?)?(?P<years>{_COUNT})[ -]?y ?ears?"
 )
-_COMPARATIVE = re.compile(r"\([^()]{0,24}\d\d ?[:,–-]?[^()]{0,40}\)")
+_COMPARATIVE = re.compile(r"\((?:[^()\d]{0,24}|\d\d? \w{3,9} )(?:19|20)\d\d[ /:,–-][^()]{0,40}\)")
 _SENTENCE_END = re.compile(r"(?<=[a-z\d)])\. ?(?=[A-Z(]|$)")
 _DURATION = re.compile(r"d ?u ?r ?a ?t ?i ?o ?n|average term of|mean term", re.IGNORECASE)
 # No pension's payments lie outside these, so a figure that does is something else or in another unit.
@@ -65,7 +65,9 @@ def _durations_in_sentences(text: Text, note: Note) -> Iterator[_Found]:
         if places and Scope.HOME not in places:
             continue
         values = [
-            None if count["first"] else float(_NUMBER_WORDS.get(count["years"], count["years"]))
+            None
+            if count["first"]
+            else float(_NUMBER_WORDS.get(count["years"], count["years"].replace(" ", "")))
             for count in counts
         ]
         if len(values) > 1 and len(set(places)) > 1:
@@ -180,7 +182,7 @@ def _directions(words: str, step: re.Match[str], effects: list[float]) -> dict[s
     up, down = "obligation_change_rate_up", "obligation_change_rate_down"
     before, after = words[max(step.start() - 45, 0) : step.start()], words[step.end() : step.end() + 22]
     if (
-        not re.search(r"(?:by|of|[+\-–−(]|plus|minus|crease) ?$", before)
+        not re.search(r"(?:by|of|plus|minus|crease) ?$", before)
         and (way := _way(squash(after)[:12]))
         and not _BOTH_WAYS.search(after[:21])
     ):

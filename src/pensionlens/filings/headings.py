@@ -234,12 +234,14 @@ class Headings:
                 titles = [
                     title
                     for title in titles
-                    if Scope.SCHEME in self.scopes_in(title) or Scope.HOME in self.scopes_in(title)
+                    if Scope.SCHEME in self.scopes_in(title) or not self.places_in(title) - {Scope.HOME}
                 ]
             if found := self.places_in(" ".join(titles)):
                 return found, True
             if any(says("parent_title", squash(title)) for title in titles):
                 return {Scope.PARENT}, True
+            if titles and squash(titles[-1]) == "group":
+                return set(), False
             if self._years[earlier] and unit_in(" ".join(titles)):
                 break
         if found := self.places_in(last_sentence(self.introduction(index, 3))):

@@ -18,7 +18,7 @@ from pensionlens.filings.records import Country
 from pensionlens.filings.scopes import Scope
 from pensionlens.filings.tables import rebuild
 from pensionlens.filings.text import MARGIN_LINES, Text, pension_passages
-from pensionlens.filings.wording import CURRENCIES, says
+from pensionlens.filings.wording import CURRENCIES, prints, says, squash
 
 _MOST_PASSAGES = 4
 
@@ -35,6 +35,7 @@ class Note:
     printed: set[float]
     places: set[Scope]
     only_shared: bool
+    rows_after_abroad: list[int]
 
     @property
     def only_abroad(self) -> bool:
@@ -44,7 +45,7 @@ class Note:
 def find_notes(text: Text, country: Country, year_end: date | None) -> list[Note]:
     """The group's note, then any other passage with figures: a financial review's, or the parent company's."""
     notes = [_note(text, passage, country, year_end) for passage in pension_passages(text)[:_MOST_PASSAGES]]
-    full = [note for note in notes if note.rates and note.balances]
+    full = [note for note in notes if note.balances and (note.rates or note.movements)]
     full = [note for note in full if note.movements] or full
     first = min(full, key=lambda note: note.passage.start, default=None)
     return sorted(notes, key=lambda note: note is not first)
@@ -73,22 +74,34 @@ def _note(text: Text, passage: range, country: Country, year_end: date | None) -
         balances = [
             one
             for one in balances
-            if ROLLS_FORWARD in one.checks or not says("shared_scheme", _before(text, headings, one))
+            if ROLLS_FORWARD in one.checks or not prints("shared_scheme", _before(text, headings, one))
         ]
     rates = discount_rows(headings)
     places = _places(text, passage, headings)
-    if says(f"{country}_signs", packed) or any(found.scope is Scope.HOME for found in (*rates, *balances)):
+    if prints(f"{country}_signs", text.passage(passage.start, passage.stop)) or any(
+        found.scope is Scope.HOME for found in (*rates, *balances)
+    ):
         places.add(Scope.HOME)
     if any(balance.scope is Scope.ABROAD and balance.firm_scope for balance in balances) or any(
         rate.beside_abroad for rate in rates
     ):
         places.add(Scope.ABROAD)
     own = any(
-        one.assets and 1 < one.scale < 1e9 and not says("shared_scheme", _before(text, headings, one, 90))
+        one.assets and 1 < one.scale < 1e9 and not prints("shared_scheme", _before(text, headings, one, 90))
         for one in balances
     )
     only_shared = shared and not movements and not own
-    return Note(passage, headings, rates, movements, balances, printed, places, only_shared)
+    return Note(
+        passage,
+        headings,
+        rates,
+        movements,
+        balances,
+        printed,
+        places,
+        only_shared,
+        _rows_after_abroad(headings),
+    )
 
 
 def _unit_by_prose(text: Text, balance: Balance) -> Unit | None:
@@ -103,7 +116,7 @@ def _unit_by_prose(text: Text, balance: Balance) -> Unit | None:
 
 def _before(text: Text, headings: Headings, balance: Balance, lines: int = 15) -> str:
     line = headings.rows[balance.index].line
-    return "".join(text.packed_lines[max(line - lines, 0) : line])
+    return text.passage(line - lines, line)
 
 
 def _places(text: Text, passage: range, headings: Headings) -> set[Scope]:
@@ -122,9 +135,21 @@ def _places(text: Text, passage: range, headings: Headings) -> set[Scope]:
 
 
 def _is_about_home(text: Text, line: int, headings: Headings) -> bool:
-    if not any(word in text.packed_lines[line] for word in ("scheme", "plan")):
+    if not says("a_scheme", text.packed_lines[line]):
         return False
     around = "".join(text.packed_lines[max(line - 1, 0) : line + 2])[:1000]
     return not says("not_defined_benefit", around) and Scope.HOME in headings.places_in(
         text.passage(line, line)
     )
+
+
+def _rows_after_abroad(headings: Headings) -> list[int]:
+    """The rows that come straight after words about a scheme in another country."""
+    about = ((index, words.text) for index, row in enumerate(headings.rows) for words in row.above)
+    return [
+        index
+        for index, words in about
+        if says("a_scheme", squash(words))
+        and not says("asset_class", squash(words))
+        and Scope.ABROAD in headings.scopes_in(words)
+    ]

@@ -76,10 +76,13 @@ def company_name(text: Text) -> Figure | None:
             counts[squash(name)] += 1
             spellings.setdefault(squash(name), Counter())[name] += 1
             first_seen.setdefault(name, line)
-    addressed = [
-        squash(text.packed[match.end() : match.end() + 90]) for match in _ADDRESSED.finditer(text.packed)
-    ]
-    for match in list(_ADDRESSED.finditer(text.packed))[:20]:
+    letters = [
+        match
+        for match in _ADDRESSED.finditer(text.packed)
+        if says("audit_report", text.packed[max(match.start() - 90, 0) : match.start()])
+    ][:20]
+    addressed = [squash(text.packed[match.end() : match.end() + 90]) for match in letters]
+    for match in letters:
         line = text.line_at(match.start())
         if (named := _ADDRESSEE.search(text.passage(line, line + 2))) and squash(named[1]) not in counts:
             counts[squash(named[1])] = len(text.lines_with(squash(named[1])))

@@ -83,10 +83,10 @@ def rebuild(text: Text, passage: range) -> list[Row]:
 
 def _is_not_a_row(label: str, cell: Cell) -> bool:
     """A sentence, a running head or a wrapped label can end in one figure."""
-    return (cell.nil and bool(label)) or _is_prose(label) or says("furniture", squash(label))
+    return (cell.nil and bool(label)) or is_prose(label) or says("furniture", squash(label))
 
 
-def _is_prose(text: str) -> bool:
+def is_prose(text: str) -> bool:
     small_words = len(_GRAMMAR.findall(text))
     return (
         small_words >= 4
@@ -98,7 +98,7 @@ def _is_prose(text: str) -> bool:
 def _words(line: int, text: str) -> list[Words]:
     if says("furniture", squash(text)):
         return []
-    if not _is_prose(text):
+    if not is_prose(text):
         return [Words(line, text, False)]
     if heading := _TRAILING_HEADING.search(text[-200:]):
         return [Words(line, text.removesuffix(heading[0]), True), Words(line, heading[0].strip(), False)]

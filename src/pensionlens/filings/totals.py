@@ -5,12 +5,12 @@ from datetime import date
 from pensionlens.filings.balances import close, step_of
 from pensionlens.filings.headings import Headings, usual_unit
 from pensionlens.filings.records import Country, Figure
-from pensionlens.filings.tables import Row, rebuild
+from pensionlens.filings.tables import Row, is_prose, rebuild
 from pensionlens.filings.text import Text
 from pensionlens.filings.wording import says
 
 _LINES_ABOVE, _LINES_BELOW = 70, 70
-_MOST_TRIED = 8
+_MOST_TRIED = 2
 
 
 def sponsor_totals(text: Text, country: Country, year_end: date | None) -> tuple[list[Figure], list[Figure]]:
@@ -18,13 +18,24 @@ def sponsor_totals(text: Text, country: Country, year_end: date | None) -> tuple
     lines = [
         line for line in text.lines_with("totalassets") if says("total_assets_line", text.packed_lines[line])
     ]
+    titles = [
+        line for line in text.lines_with("balancesheet", "offinancialposition") if _is_title(text, line)
+    ]
+    packed = text.packed_lines
+    titles = [line for line in titles if says("group_balance_sheet", packed[line])] or [
+        line for line in titles if says("balance_sheet", packed[line])
+    ]
+    # A page's title can be read after its table.
+    lines = [
+        line
+        for line in lines[:100]
+        if any(-_LINES_BELOW < line - title < _LINES_ABOVE for title in titles[:100])
+    ]
     for line in lines[:_MOST_TRIED]:
-        above = text.packed_lines[max(line - _LINES_ABOVE, 0) : line]
-        if not any(says("balance_sheet", words) for words in above) or not any(
-            says("balance_sheet_item", words) for words in above[-25:]
+        above = packed[max(line - 30, 0) : line]
+        if not any(says("balance_sheet_item", words) for words in above) or any(
+            says("parent_accounts", words) for words in above
         ):
-            continue
-        if any(says("parent_accounts", words) for words in above):
             continue
         rows = rebuild(text, range(max(line - _LINES_ABOVE, 0), min(line + _LINES_BELOW, len(text.lines))))
         index = next((index for index, row in enumerate(rows) if row.line == line and row.amounts), None)
@@ -42,9 +53,13 @@ def sponsor_totals(text: Text, country: Country, year_end: date | None) -> tuple
             _balanced(text, rows[index:], lags.index(lag), unit.scale) if lag in lags else []
             for lag in (0, 1)
         ]
-        if years[0]:
-            return years[0], years[1]
+        # If the group's does not balance, the next is the parent company's.
+        return (years[0], years[1]) if years[0] else ([], [])
     return [], []
+
+
+def _is_title(text: Text, line: int) -> bool:
+    return not is_prose(text.passage(line, line)[-80:])
 
 
 def _balanced(text: Text, rows: list[Row], place: int, scale: float) -> list[Figure]:

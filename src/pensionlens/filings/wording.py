@@ -11,6 +11,7 @@ MONTH = "|".join(f"{month[:3]}(?:{month[3:]})?" for month in MONTHS) + "|sept"
 CURRENCIES: dict[str, str] = WORDING["currencies"]
 
 _PHRASES = {name: re.compile("|".join(patterns)) for name, patterns in WORDING["squashed"].items()}
+_PRINTED = {name: re.compile("|".join(patterns)) for name, patterns in WORDING["printed"].items()}
 _NOT_ALPHANUMERIC = re.compile(r"[^a-z0-9]+")
 
 
@@ -21,6 +22,10 @@ def squash(text: str) -> str:
 
 def says(meaning: str, squashed: str) -> bool:
     return _PHRASES[meaning].search(squashed) is not None
+
+
+def prints(meaning: str, text: str) -> bool:
+    return _PRINTED[meaning].search(text) is not None
 
 
 def last_said(meaning: str, squashed: str) -> int:
