@@ -17,7 +17,16 @@ _CONFIG = {
     "font": "Liberation Sans, Arial, sans-serif",
     "view": {"stroke": None, "continuousWidth": WIDTH, "continuousHeight": HEIGHT},
     "axis": {"labelFontSize": 12, "titleFontSize": 12, "titleFontWeight": "normal", "gridColor": "#E5E7EB"},
-    "legend": {"labelFontSize": 12, "titleFontSize": 12, "orient": "bottom", "labelLimit": 300},
+    # Text is laid out in this font, but the reader's may be wider.
+    "axisX": {"labelSeparation": 10},
+    "padding": {"left": 30, "right": 16, "top": 5, "bottom": 5},
+    "legend": {
+        "labelFontSize": 12,
+        "titleFontSize": 12,
+        "orient": "bottom",
+        "labelLimit": 300,
+        "columnPadding": 36,
+    },
     "title": {"anchor": "start", "fontSize": 14, "subtitleColor": VERMILION, "offset": 12},
     "concat": {"spacing": 36},
     "range": {"category": [BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, GREY]},
