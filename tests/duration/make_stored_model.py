@@ -9,7 +9,7 @@ from pathlib import Path
 
 from pensionlens import load_study
 from pensionlens.duration import fitting
-from pensionlens.duration.assign import assign_durations
+from pensionlens.duration.assign import assign_durations, train_afresh
 from pensionlens.duration.card import MODEL_FORMAT_VERSION
 from pensionlens.duration.known import known_durations
 from pensionlens.duration.store import save_model

@@ -80,6 +80,20 @@ def test_the_comparison_beside_other_steps_gives_the_card_of_one_made_directly(t
     assert [name for name in run.manifest.outputs if name.startswith(".")] == []
 
 
+@pytest.mark.parametrize("failing", ["measures", "comparison"])
+def test_a_failure_on_either_side_ends_the_run_and_leaves_nothing(tmp_path, learnable_panel, failing):
+    def runner(step, draft):
+        if step == failing:
+            raise InputError("it broke.")
+        return step in ("ingest", "duration", "comparison") and run_step(step, draft)
+
+    # So many splits would take minutes, were they not given up.
+    study = small_study(tmp_path, learnable_panel(40).drop(columns="truth"), duration={"splits": 1000})
+    with pytest.raises(InputError, match="it broke"):
+        run_steps(study, RunRequest(Workspace(tmp_path), tmp_path / "run"), runner=runner)
+    assert [path.name for path in tmp_path.iterdir() if path.is_dir()] == []
+
+
 def test_whatever_shapes_a_model_changes_its_id(read, learnable_panel):
     def training(panel, seed=0, synthetic=False, **settings):
         study, schemes = read(panel, **settings)

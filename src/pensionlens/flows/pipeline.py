@@ -78,17 +78,17 @@ def _step_flow(study: Study, shares: bool, step: str, work: Callable[[], Artifac
 
 def _run_ahead_of_own_server(study: Study, request: RunRequest, progress: Progress | None) -> Path:
     """A server takes as long to start as a small study to run. So the steps begin now, and flows collect them."""
-    begun: SimpleQueue[tuple[str, Future[Artifacts]] | None] = SimpleQueue()
+    ended: SimpleQueue[tuple[str, Future[Artifacts]] | None] = SimpleQueue()
     whole: Future[Path] = Future()
 
     def runner(step: str, folder: Path) -> None:
         outcome: Future[Artifacts] = Future()
-        begun.put((step, outcome))
         _settle(outcome, partial(run_step, step, folder))
+        ended.put((step, outcome))
         outcome.result()
 
     def collect(shares: bool) -> Path:
-        for step, outcome in iter(begun.get, None):
+        for step, outcome in iter(ended.get, None):
             _step_flow(study, shares, step, outcome.result)
         return whole.result()
 
@@ -100,7 +100,7 @@ def _run_ahead_of_own_server(study: Study, request: RunRequest, progress: Progre
         recorded: Future[None] = Future()
         threading.Thread(target=_settle, args=(recorded, follow), daemon=True).start()
         _settle(whole, partial(run_steps, study, request, progress, runner))
-        begun.put(None)
+        ended.put(None)
         interrupted = not isinstance(whole.exception(), Exception | None)
         with suppress(TimeoutError):
             if (fault := recorded.exception(2 if interrupted else None)) and not whole.exception():

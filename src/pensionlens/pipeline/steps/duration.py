@@ -1,11 +1,12 @@
 """Give each scheme-year a duration."""
 
 from functools import partial
+from importlib import import_module
 
-from pensionlens.duration.assign import assign_durations, train_afresh
+from pensionlens.duration.assign import assign_durations
 from pensionlens.duration.known import known_durations
 from pensionlens.duration.model import DurationModel
-from pensionlens.duration.store import model_folder, named_model, save_model, stored_model
+from pensionlens.duration.store import model_folder, named_model, save_model, save_uncompared, stored_model
 from pensionlens.duration.training_set import TrainingSet
 from pensionlens.pipeline.steps import Artifacts
 from pensionlens.reporting.model_card import card_html
@@ -29,6 +30,14 @@ def _stored_or_trained(draft: Draft, training: TrainingSet) -> DurationModel:
     folder = model_folder(training, draft.study.name, draft.workspace.models)
     if model := stored_model(training, folder):
         return model
-    model = train_afresh(training)
-    save_model(model, folder, card_html(model.card))
+    # scikit-learn is slow to import, and many studies train nothing. The next step's imports are made here
+    # too, since it runs in a thread, and two threads that import one package can find it half made.
+    import_module("pensionlens.duration.comparison")
+    from pensionlens.duration.training import train
+
+    model = train(training)
+    if training.recipe.splits:
+        save_uncompared(model, training, draft.path / UNCOMPARED)
+    else:
+        save_model(model, folder, card_html(model.card))
     return model
