@@ -1,3 +1,4 @@
+import gc
 import os
 from dataclasses import dataclass
 
@@ -5,6 +6,7 @@ import pytest
 from filelock import FileLock
 from hypothesis import settings
 from support import SHARED, free_port
+from threadpoolctl import threadpool_limits
 
 from pensionlens import open_run, run_study
 from pensionlens.cli.app import main
@@ -13,6 +15,11 @@ from pensionlens.workspace import Workspace
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+
+# Every core has a test on it, so BLAS threads would only spin. The variable is for libraries not yet loaded.
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+threadpool_limits(1, "blas")
+gc.set_threshold(100_000)  # As the command does, and for its reason.
 
 
 @pytest.fixture(scope="session", autouse=True)

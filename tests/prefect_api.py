@@ -4,9 +4,10 @@ import os
 import socket
 import sqlite3
 import time
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 
 import httpx
+import psutil
 import pytest
 
 
@@ -35,12 +36,21 @@ def artifact_keys(address):
     return {artifact["key"] for artifact in post(address, "artifacts/latest/filter")}
 
 
-def eventually(find):
-    deadline = time.monotonic() + 300
+def eventually(find, seconds=300):
+    deadline = time.monotonic() + seconds
     while not (found := find()):
         assert time.monotonic() < deadline
         time.sleep(0.2)
     return found
+
+
+def still_running(processes):
+    """One that has ended, and that nobody has reaped, does not count."""
+    for process in processes:
+        with suppress(psutil.NoSuchProcess):
+            if process.status() != psutil.STATUS_ZOMBIE:
+                return True
+    return False
 
 
 def everything_stored(home):

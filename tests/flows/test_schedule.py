@@ -12,7 +12,15 @@ import curve_files
 import httpx
 import psutil
 import pytest
-from prefect_api import artifact_keys, delete, eventually, everything_stored, post, without_settings
+from prefect_api import (
+    artifact_keys,
+    delete,
+    eventually,
+    everything_stored,
+    post,
+    still_running,
+    without_settings,
+)
 from publisher import Answer, publisher
 from support import REPOSITORY, command_line, free_port, run_command, small_panel, write_study
 
@@ -39,8 +47,7 @@ def service(arguments, environment, log):
         os.killpg(process.pid, signal.SIGTERM)
         deadline = time.monotonic() + 20
         assert process.wait(20) == 0, log.read_text()
-        _, left = psutil.wait_procs(everyone, timeout=min(deadline - time.monotonic(), 2))
-        assert [child for child in left if child.status() != psutil.STATUS_ZOMBIE] == []
+        eventually(lambda: not still_running(everyone), deadline - time.monotonic())
     finally:
         with suppress(ProcessLookupError):
             os.killpg(process.pid, signal.SIGKILL)

@@ -7,7 +7,7 @@ import random
 import time
 
 import pytest
-from support import write_study
+from support import small_panel, write_study
 
 from pensionlens import InputError, open_run, run_study, verify_run
 from pensionlens.pipeline.sequence import STEPS
@@ -32,7 +32,8 @@ def start(tmp_path):
     context.set_forkserver_preload(
         ["pensionlens.api", *(f"pensionlens.pipeline.steps.{name}" for name in STEPS)]
     )
-    study = write_study(tmp_path / "in")
+    # With too few schemes to regress on, a run passes through every step in less time.
+    study = write_study(tmp_path / "in", small_panel(schemes=4, years=[2018]))
 
     def start():
         process = context.Process(target=run_study, args=(study,), kwargs={"workspace": tmp_path})

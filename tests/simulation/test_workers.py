@@ -9,7 +9,7 @@ import time
 import psutil
 import pytest
 from distributed import Client, LocalCluster
-from prefect_api import post
+from prefect_api import eventually, post, still_running
 from support import command_line, free_port, run_command
 
 from pensionlens import InputError
@@ -94,9 +94,8 @@ def test_workers_do_not_outlive_a_killed_command(command, tmp_path):
 
     # The workers share the command's stderr, so this returns only when they have closed it.
     interrupted([*command, "--no-prefect", "--workers", 2, "--out", tmp_path / "out"], kill)
-    _, alive = psutil.wait_procs(workers, timeout=5)
     assert len(workers) == 2
-    assert all(worker.status() == psutil.STATUS_ZOMBIE for worker in alive)
+    eventually(lambda: not still_running(workers))
     assert not (tmp_path / "out").exists()
 
 
