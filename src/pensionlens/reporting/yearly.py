@@ -4,6 +4,7 @@ import pandas as pd
 
 from pensionlens.accounts import amount_currency
 from pensionlens.screening.doubts import input_doubts
+from pensionlens.screening.foreign import at_home
 
 NEAR_BP = 10
 FEWEST_AT_A_YEAR_END = 5
@@ -12,6 +13,7 @@ _YEAR, _YEAR_END = ["currency", "year"], ["currency", "month_end"]
 
 def rates_by_year(panel: pd.DataFrame) -> pd.DataFrame:
     """Markets move within a year, so closeness to the median is also measured at each scheme's own year-end."""
+    panel = panel[at_home(panel)]
     crowded = panel.groupby(_YEAR_END)["year"].transform("size") >= FEWEST_AT_A_YEAR_END
     years = (
         panel[[*_YEAR, "discount_rate_pct", "benchmark_rate_pct", "discretion_bp"]]
@@ -40,8 +42,8 @@ def _near_median(panel: pd.DataFrame, keys: list[str]) -> pd.Series:
 
 
 def summable(panel: pd.DataFrame, issues: pd.DataFrame) -> pd.Series:
-    """Rows that have a benchmark and no doubted input. One slip in units would swamp a year's total."""
-    return panel["benchmark_rate_pct"].notna() & input_doubts(panel, issues)["doubt"].isna()
+    """Rows with a benchmark that suits them, and no doubted input. One slip in units would swamp a year's total."""
+    return panel["benchmark_rate_pct"].notna() & input_doubts(panel, issues)["doubt"].isna() & at_home(panel)
 
 
 def deficits_by_year(panel: pd.DataFrame, issues: pd.DataFrame) -> pd.DataFrame:

@@ -124,8 +124,8 @@ def _totals_table(run: Run, workings: pd.DataFrame) -> Table:
             for line in shown.itertuples()
         ],
         [
-            f"{money_units(study)} Surpluses offset deficits. Rows with no benchmark or with a doubted input are "
-            "left out. This table's CSV file has every year.",
+            f"{money_units(study)} Surpluses offset deficits. Rows with no benchmark, foreign plans or a doubted "
+            "input are left out. This table's CSV file has every year.",
             *basis_notes(study, panel, workings),
         ],
         totals,

@@ -75,6 +75,6 @@ def _table(by_year: pd.DataFrame, left_out: int, units: str) -> Table:
     ]
     if left_out:
         notes.append(
-            f"Left out, with no benchmark or with a doubted input: {counted(left_out, 'scheme-year')}."
+            f"Left out, with no benchmark, foreign plans or a doubted input: {counted(left_out, 'scheme-year')}."
         )
     return Table("deficits_by_year", "Deficits by year", header, rows, notes, by_year, text_columns=2)
