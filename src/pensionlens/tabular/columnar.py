@@ -73,9 +73,11 @@ def _stata_frame(file: InputFile) -> tuple[pd.DataFrame, pd.DataFrame]:
                 frame[name] = frame[name].dt.year  # pandas makes 1 January of a year.
             elif (months := _STATA_MONTHS.get(display[:3])) and frame[name].dtype.kind == "M":
                 frame[name] += pd.offsets.MonthEnd(months)  # It gives a period's first day.
-            elif (shown := _STATA_TIME.match(display)) and frame[name].dtype.kind in "if":
+            elif (shown := _STATA_TIME.match(display)) and frame[name].dtype.kind != "M":
                 unit = "ms" if shown[1] else "D"  # In formats that pandas does not know.
-                frame[name] = pd.to_datetime(frame[name], unit=unit, origin=SAS_EPOCH, errors="coerce")
+                frame[name] = pd.to_datetime(
+                    frame[name].astype("float64"), unit=unit, origin=SAS_EPOCH, errors="coerce"
+                )
     return frame, pd.DataFrame(codes)
 
 
