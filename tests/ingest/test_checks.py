@@ -34,6 +34,13 @@ def test_the_demo_has_no_doubt_or_blank(demo_run):
     [
         ({"obligation": {3: 1.2e6}, "plan_assets": {3: 1e6}}, [(3, "obligation"), (3, "plan_assets")]),
         ({"obligation": {2: 1e5, 3: 1e5}}, [(row, "obligation") for row in range(2, 6)]),
+        (
+            {
+                "obligation": dict.fromkeys((2, 3, 4), 1.2e6) | {5: 1200},
+                "plan_assets": dict.fromkeys(range(2, 6), 3e4),
+            },
+            [(row, "obligation") for row in range(2, 6)],
+        ),
         ({"plan_assets": dict.fromkeys(range(2, 6), 1.0)}, [(row, "plan_assets") for row in range(2, 6)]),
         ({"plan_assets": dict.fromkeys(range(2, 6), 1e6)}, [(row, "plan_assets") for row in range(2, 6)]),
         ({"plan_assets": dict.fromkeys(range(2, 6), 15.0)}, []),

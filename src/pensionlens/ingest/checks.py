@@ -65,7 +65,10 @@ def _changes(rows: pd.DataFrame, scheme: pd.Series) -> Iterator[Doubt]:
 
 
 def _jumps(rows: pd.DataFrame, scheme: pd.Series) -> Iterator[Doubt]:
-    """In a scheme with a jump, the years far from its median are doubted: both sides, if it splits evenly."""
+    """In a scheme with a jump, the years far from its median are doubted: both sides, if it splits evenly.
+
+    Most of a scheme's years can be the wrong ones. Where other schemes' sizes suggest so, all are doubted.
+    """
     currency = amount_currency(rows)
     spell = ((scheme != scheme.shift()) | (currency != currency.shift())).cumsum()
     for name in _JUMP_COLUMNS:
@@ -74,10 +77,24 @@ def _jumps(rows: pd.DataFrame, scheme: pd.Series) -> Iterator[Doubt]:
         is_jump = (np.abs(np.diff(sizes)) >= np.log(_JUMP_FACTOR)) & (np.diff(spells) == 0)
         if not is_jump.any():
             continue
-        size = pd.Series(sizes, rows.index[known])[np.isin(spells, spells[1:][is_jump])]
-        is_far = (size - size.groupby(spell).transform("median")).abs() >= np.log(_JUMP_FACTOR) / 2
+        every, has_jump = pd.Series(sizes, rows.index[known]), np.isin(spells, spells[1:][is_jump])
+        size = every[has_jump]
+        median = size.groupby(spell).transform("median")
+        is_far = (size - median).abs() >= np.log(_JUMP_FACTOR) / 2
+        is_far |= _is_outvoted(size, median, every[~has_jump], currency).groupby(spell).transform("any")
         problem = f"{name} jumps {_JUMP_FACTOR}-fold or more between years, as if its unit changed"
         yield name, is_far.reindex(rows.index, fill_value=False), problem
+
+
+def _is_outvoted(size: pd.Series, median: pd.Series, steady: pd.Series, currency: pd.Series) -> pd.Series:
+    """Years of an ordinary size, in a scheme whose median is extraordinary and a power of 1,000 away. All in logs."""
+    by_currency = steady.groupby(currency)
+    low, high = (
+        currency[size.index].map(by_currency.quantile(share)).astype("float64") for share in (0.01, 0.99)
+    )
+    powers = (size - median).abs() / np.log(1000)
+    is_a_unit = (powers > 0.5) & ((powers - powers.round()).abs() < 1 / 6)
+    return is_a_unit & size.between(low, high) & ~median.between(low, high)
 
 
 def _scales(rows: pd.DataFrame, scheme: pd.Series, file: pd.Categorical) -> Iterator[Doubt]:
