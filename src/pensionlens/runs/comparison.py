@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pensionlens.accounts import amount_currency
 from pensionlens.columns import COLUMNS
 from pensionlens.runs.attribution import split_by_cause
 from pensionlens.runs.folder import Run
@@ -55,7 +56,11 @@ def compare_runs(first: Run, second: Run) -> RunDiff:
 
 
 def _aligned(first: Run, second: Run, key: list[str]) -> tuple[pd.DataFrame, pd.DataFrame]:
-    return first.scheme_years.set_index(key).align(second.scheme_years.set_index(key), axis="index")
+    before, after = (
+        run.scheme_years.assign(amounts=amount_currency(run.scheme_years)).set_index(key)
+        for run in (first, second)
+    )
+    return before.align(after, axis="index")
 
 
 def _differs(before: pd.Series, after: pd.Series) -> pd.Series:
@@ -160,10 +165,11 @@ def _estimates(first: Run, second: Run) -> pd.DataFrame:
 
 def _hidden_deficits(first: Run, second: Run) -> pd.DataFrame:
     """Amounts in two currencies cannot be subtracted, so a row whose currency changed has a line in each."""
-    before, after = _aligned(first, second, [*_KEY, "currency"])
+    before, after = _aligned(first, second, [*_KEY, "currency", "amounts"])
     changed = _differs(before["hidden_deficit"], after["hidden_deficit"])
     before, after = before[changed].reset_index(), after[changed].reset_index()
     table = after[[*_KEY, "name", "currency"]].assign(
+        currency=after["amounts"],
         name=after["name"].fillna(before["name"]),
         before=before["hidden_deficit"],
         after=after["hidden_deficit"],
