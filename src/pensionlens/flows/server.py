@@ -84,6 +84,7 @@ class OwnServer:
         environment |= dict.fromkeys(
             ("PREFECT_SERVER_API_AUTH_STRING", "PREFECT_API_AUTH_STRING"), self.login
         )
+        environment["PREFECT_HOME"] = str(_home())
         with self._log.open("ab") as log:
             self._process = subprocess.Popen(
                 [*command, "lasting" if port else "temporary"],
@@ -101,9 +102,7 @@ class OwnServer:
         with suppress(OSError), cast(IO[bytes], self._process.stdin) as stdin:
             stdin.write(b"\n")
         with suppress(subprocess.TimeoutExpired):
-            self._process.wait(server_process.STOP_SECONDS + 1)
-        self._process.kill()
-        self._process.wait()
+            self._process.wait(server_process.STOP_SECONDS + 1)  # One that is still starting ends by itself.
 
     @contextmanager
     def connected(self) -> Iterator[Server]:
@@ -112,11 +111,11 @@ class OwnServer:
         patience.daemon = True
         patience.start()
         with cast(IO[bytes], self._process.stdout) as news:
-            port, serving = news.readline(), news.readline()
+            port = news.readline()
         patience.cancel()
-        if not serving:
+        if not port:
             raise InputError("the Prefect server did not start.", "This log says why.", file=self._log)
-        server = Server(_address(int(port)), self._shares)
+        server = Server(server_process.api_address(int(port)), self._shares)
         with temporary_settings(
             {PREFECT_API_URL: server.address, PREFECT_API_AUTH_STRING: self.login},
             restore_defaults={PREFECT_API_KEY},
@@ -182,10 +181,6 @@ def _home() -> Path:
     return home
 
 
-def _address(port: int) -> str:
-    return f"http://{server_process.LOOPBACK}:{port}/api"
-
-
 def _new_login() -> str:
     return f"pensionlens:{secrets.token_urlsafe(24)}"
 
@@ -204,5 +199,8 @@ def _require_free(port: int) -> None:
     try:
         socket.create_server((server_process.LOOPBACK, port)).close()
     except OSError:
-        remedy = f"Choose another with --port or, if that is your Prefect server, set PREFECT_API_URL={_address(port)}."
+        address = server_process.api_address(port)
+        remedy = (
+            f"Choose another with --port or, if that is your Prefect server, set PREFECT_API_URL={address}."
+        )
         raise InputError(f"port {port} is in use.", remedy) from None

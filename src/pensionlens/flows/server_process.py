@@ -1,7 +1,7 @@
 """A Prefect server on loopback that lives exactly as long as the pensionlens that started it.
 
-Its arguments are a port, or 0 for any, and `lasting` or `temporary`. It prints the port once it holds it, and
-another line once it serves. It stops when its stdin yields a byte or closes, as it does if the parent is killed.
+Its arguments are a port, or 0 for any, and `lasting` or `temporary`. It prints the port once it serves. It
+stops when its stdin yields a byte or closes, as it does if the parent is killed.
 """
 
 import gc
@@ -10,9 +10,12 @@ import signal
 import socket
 import sys
 import threading
-import time
+from collections.abc import Callable
 from contextlib import suppress
-from typing import TextIO
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock
 
 LOOPBACK = "127.0.0.1"
 STOP_SECONDS = 4
@@ -23,57 +26,70 @@ _LINGER_SECONDS = 15
 def main(port: int, temporary: bool) -> None:
     parent = os.fdopen(os.dup(sys.stdout.fileno()), "w")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
+    stop = threading.Event()
+
+    def stop_with_parent() -> None:
+        os.read(sys.stdin.fileno(), 1)
+        stop.set()
+
+    def stop_unless_parent_does(*_: object) -> None:
+        _in_background(lambda: (stop.wait(_LINGER_SECONDS), stop.set()))
+
+    _in_background(stop_with_parent)
     for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda *_: _end_in(_LINGER_SECONDS))
+        signal.signal(number, stop_unless_parent_does)
     try:
         listener = socket.create_server((LOOPBACK, port))
     except OSError:
         sys.exit(f"Port {port} is in use.")
     port = listener.getsockname()[1]
-    print(port, file=parent, flush=True)
-    os.environ["PREFECT_API_URL"] = f"http://{LOOPBACK}:{port}/api"
-    os.environ["PREFECT_SERVER_API_PORT"] = str(port)
-    _serve(listener, temporary, parent)
+    os.environ.update(PREFECT_API_URL=api_address(port), PREFECT_SERVER_API_PORT=str(port))
+
+    gc.disable()  # Starting makes a great many lasting objects, which the collector would keep rescanning.
+    server = _server(port, temporary)
+    # Once begun, a migration of the database must neither be cut short nor meet another.
+    with FileLock(Path(os.environ["PREFECT_HOME"]) / "pensionlens-server.lock"):
+        if stop.is_set():
+            os._exit(0)
+        serving = _in_background(
+            lambda: server.run([listener])
+        )  # Off the main thread, it leaves signals alone.
+        while serving.is_alive() and not server.started:
+            serving.join(0.02)
+    gc.freeze()
+    gc.enable()
+    if server.started:
+        with suppress(OSError):
+            print(port, file=parent, flush=True)
+    while serving.is_alive() and not stop.wait(1):
+        pass
+    server.should_exit = True
+    serving.join(STOP_SECONDS)
+    os._exit(0 if server.started else 1)  # Taking so many objects apart would keep the parent waiting.
 
 
-def _serve(listener: socket.socket, temporary: bool, parent: TextIO) -> None:
-    gc.disable()  # Starting makes no garbage, and a third of its time would go in looking for some.
+def api_address(port: int) -> str:
+    return f"http://{LOOPBACK}:{port}/api"
+
+
+def _server(port: int, temporary: bool) -> Any:
     import uvicorn
     from prefect.server.api.server import create_app
     from prefect.settings import PREFECT_SERVER_CORS_ALLOWED_ORIGINS as ORIGINS
     from prefect.settings import get_current_settings, temporary_settings
 
     api = get_current_settings().server.api
-    own_pages = ",".join(f"http://{host}:{listener.getsockname()[1]}" for host in (LOOPBACK, "localhost"))
+    own_pages = ",".join(f"http://{host}:{port}" for host in (LOOPBACK, "localhost"))
     chosen = "cors_allowed_origins" in api.model_fields_set
     with temporary_settings({ORIGINS: api.cors_allowed_origins if chosen else own_pages}):
         app = create_app(ephemeral=temporary)
-    server = uvicorn.Server(uvicorn.Config(app, log_level="warning", timeout_graceful_shutdown=1))
-
-    def stop_with_parent() -> None:
-        os.read(sys.stdin.fileno(), 1)
-        server.should_exit = True
-        _end_in(STOP_SECONDS)
-
-    # Off the main thread, uvicorn leaves signals alone.
-    serving = threading.Thread(target=server.run, args=([listener],), daemon=True)
-    serving.start()
-    threading.Thread(target=stop_with_parent, daemon=True).start()
-    while serving.is_alive() and not server.started:
-        time.sleep(0.02)
-    gc.freeze()
-    gc.enable()
-    if server.started:
-        with suppress(OSError):
-            print("serving", file=parent, flush=True)
-    serving.join()
-    os._exit(0 if server.started else 1)  # Taking so many objects apart would keep the parent a second.
+    return uvicorn.Server(uvicorn.Config(app, log_level="warning", timeout_graceful_shutdown=1))
 
 
-def _end_in(seconds: float) -> None:
-    timer = threading.Timer(seconds, os._exit, [0])
-    timer.daemon = True
-    timer.start()
+def _in_background(work: Callable[[], object]) -> threading.Thread:
+    thread = threading.Thread(target=work, daemon=True)
+    thread.start()
+    return thread
 
 
 if __name__ == "__main__":
