@@ -87,10 +87,9 @@ def command(
 
     if opening := "\n".join(filter(None, [*summary.market_warnings, caveat, *older])):
         print(f"{opening}\n")
-    if shortlist:
-        stage = {status: at for at, statuses in enumerate(_STAGES.values()) for status in statuses}
-        rows = rows.sort_values("decision", key=lambda decisions: decisions.map(stage), kind="stable")
-    shown = rows.iloc[: _ROWS_IN_A_TABLE if limit is None else limit or None]
+    most = _ROWS_IN_A_TABLE if limit is None else limit or len(rows)
+    stage = {status: title for title, statuses in _STAGES.items() for status in statuses}
+    shown = rows.groupby(rows["decision"].map(stage)).head(most) if shortlist else rows.head(most)
     more = " (--limit 0 shows all)" if len(shown) < len(rows) else ""
     if shortlist:
         _print_sponsors(shown, rows["decision"])
@@ -111,8 +110,7 @@ def _print_sponsors(rows: "pd.DataFrame", all_decisions: "pd.Series") -> None:
 
     from pensionlens.reporting.decisions import decision_in_words
     from pensionlens.reporting.dossier.wording import one_line
-    from pensionlens.reporting.labels import percent
-    from pensionlens.reporting.sections.shortlist import at_stake, lever_columns
+    from pensionlens.reporting.sections.shortlist import at_stake, lever_columns, market_share
 
     width = shutil.get_terminal_size().columns if sys.stdout.isatty() else sys.maxsize
     rows, levers = rows.assign(stake=at_stake(rows)), lever_columns(rows)
@@ -122,7 +120,7 @@ def _print_sponsors(rows: "pd.DataFrame", all_decisions: "pd.Series") -> None:
             print(f"{title}: {count:,}\n")
         for place, row in rows[rows["decision"].isin(statuses)].fillna({"name": ""}).iterrows():
             who = f"{row['name']} ({row['scheme_id']})" if row["name"] else row["scheme_id"]
-            share = percent(row["amount_at_stake_mv"], 1)
+            share = market_share(row["amount_at_stake_mv"])
             facts = [f"{row['evidence']} evidence", row["stake"] and f"{row['stake']} at stake"]
             facts += [share and f"{share} of market value"]
             others = " ".join(f"{name}: {gaps[place]}." for name, gaps in levers.items() if gaps[place])

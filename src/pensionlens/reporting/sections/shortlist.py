@@ -42,6 +42,10 @@ def at_stake(rows: pd.DataFrame) -> pd.Series:
     return (amount_currency(rows) + " " + amounts).where(amounts != "", "")
 
 
+def market_share(share: float) -> str:
+    return "under 0.1%" if 0 < share < 0.001 else percent(share, 1)
+
+
 def lever_columns(rows: pd.DataFrame) -> dict[str, pd.Series]:
     """Each other assumption that any row gives, as its gap to peers."""
     return {
@@ -53,7 +57,7 @@ def lever_columns(rows: pd.DataFrame) -> dict[str, pd.Series]:
 
 def _table(listed: pd.DataFrame, units: str) -> Table:
     top = listed.head(_ROWS_SHOWN)
-    shares = top["amount_at_stake_mv"].map(lambda share: percent(share, 1 if share >= 0.001 else 3))
+    shares = top["amount_at_stake_mv"].map(market_share)
     columns = {
         "Rank": top["rank"].astype("str"),
         "Sponsor": scheme_names(top) + (" (" + top["scheme_id"] + ")").where(top["name"].notna(), ""),
