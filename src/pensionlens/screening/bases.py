@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pensionlens.accounts import over
+from pensionlens.accounts import amount_currency
 from pensionlens.curves.benchmark import BenchmarkCurves, Method
 from pensionlens.curves.curve import Curve
 from pensionlens.data_issues import Action, combine_issues, issues_for
@@ -115,7 +116,7 @@ def _read_curves(
 def _opening_values(panel: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The same scheme's values twelve months earlier, in the same currency."""
     month_number = 12 * panel["month_end"].dt.year + panel["month_end"].dt.month
-    keys = panel[["scheme_id", "currency"]].assign(month_number=month_number)
+    keys = panel[["scheme_id", "currency"]].assign(month_number=month_number, amounts=amount_currency(panel))
     earlier = keys.assign(month_number=month_number + 12).join(
         panel[["month_end", "plan_assets", "discount_rate_pct"]]
     )
