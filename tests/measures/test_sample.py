@@ -26,6 +26,8 @@ def test_size_quartiles_are_within_country_and_year():
         {"country": ["GB"] * 4 + [None] * 4, "year": 2018, "total_assets": [4, 3, 2, 1, 50, 60, 70, 80]}
     )
     assert relative_size(rows).tolist() == [4, 3, 2, 1, 1, 2, 3, 4]
+    in_two = rows.assign(country="GB", currency="GBP", reporting_currency=[None] * 4 + ["USD"] * 4)
+    assert relative_size(in_two).tolist() == [4, 3, 2, 1, 1, 2, 3, 4]
 
 
 def test_winsorising_clips_at_interpolated_percentiles_and_keeps_gaps():

@@ -58,9 +58,8 @@ def _longest_run(panel: pd.DataFrame) -> np.ndarray:
 
 def relative_size(rows: pd.DataFrame) -> pd.Series:
     """The quartile of total assets, 1 to 4, among `rows` of the same country, year and currency of amounts."""
-    ranks = rows.groupby(["country", "year", amount_currency(rows)], dropna=False)["total_assets"].rank(
-        pct=True
-    )
+    currency = [amount_currency(rows)] if "currency" in rows else []
+    ranks = rows.groupby(["country", "year", *currency], dropna=False)["total_assets"].rank(pct=True)
     return np.ceil(4 * ranks)
 
 
