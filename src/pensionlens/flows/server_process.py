@@ -32,12 +32,13 @@ def main(port: int, temporary: bool) -> None:
         os.read(sys.stdin.fileno(), 1)
         stop.set()
 
-    def stop_unless_parent_does(*_: object) -> None:
-        _in_background(lambda: (stop.wait(_LINGER_SECONDS), stop.set()))
+    def stop_later() -> None:
+        stop.wait(_LINGER_SECONDS)
+        stop.set()
 
     _in_background(stop_with_parent)
     for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, stop_unless_parent_does)
+        signal.signal(number, lambda *_: _in_background(stop_later))
     try:
         listener = socket.create_server((LOOPBACK, port))
     except OSError:
