@@ -53,7 +53,8 @@ def _paragraphs(run: Run, cuts: list[str]) -> dict[str, list[str]]:
         "Benchmark": list(dict.fromkeys(f"{info.title}. {info.limits}" for info in curves)),
         "Equation (4)": [EQUATION_4, *approximation_warning(run)],
         "Amounts": [
-            f"{money_units(run.study)} Each is in its row's currency: do not add across currencies. "
+            f"{money_units(run.study)} Each is in its row's currency, or in the one under 'Amounts in': do not add "
+            "across currencies. "
             "A column that no row has a value for is left out."
         ],
         "Other bases": basis_notes(run.study, panel, workings),
