@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from pensionlens.accounts import amount_currency
 from pensionlens.reporting.influence import brief_caution
 from pensionlens.reporting.labels import coefficient, compact, counted, number, percent, year_span
 from pensionlens.reporting.yearly import commonest_currencies, deficits_by_year, headline_year
@@ -54,7 +55,7 @@ def headlines(run: Run) -> list[Headline]:
             f"The shortlist, which pools years, has {len(run_shortlist(run)):,}",
         ),
         Headline(f"Median discretion, {year}", f"{median} bp", f"quartiles {lower} and {upper} bp"),
-        *_hidden_deficit(deficits_by_year(latest, run.data_issues)),
+        *_hidden_deficit(latest, run.data_issues),
         Headline(
             f"Surplus to deficit, {year}",
             f"{latest['surplus_is_deficit'].sum():,}",
@@ -74,12 +75,15 @@ def is_clear(estimate: pd.Series) -> bool:
     return bool(estimate["p_value"] < _SIGNIFICANT_BELOW)
 
 
-def _hidden_deficit(totals: pd.DataFrame) -> list[Headline]:
+def _hidden_deficit(latest: pd.DataFrame, issues: pd.DataFrame) -> list[Headline]:
     """In the commonest currency alone, since amounts in different ones do not add."""
-    if totals.empty:
+    if (totals := deficits_by_year(latest, issues)).empty:
         return []
     total = totals.set_index("currency").loc[commonest_currencies(totals)[0]]
-    whose = counted(int(total["schemes"]), f"{total.name} scheme") + (" only" if len(totals) > 1 else "")
+    whose = counted(int(total["schemes"]), f"{total.name} scheme")
+    if (amount_currency(latest) != latest["currency"]).any():
+        whose = f"{counted(int(total['schemes']), 'scheme')} with amounts in {total.name}"
+    whose += " only" if len(totals) > 1 else ""
     share = percent(total["hidden_deficit"] / total["obligation"], 1, signed=True)
     detail = f"of obligations; {compact(total['hidden_deficit'])} in the study's units, over {whose}"
     return [Headline(f"Hidden deficit, {total['year']:.0f}", share, detail)]

@@ -6,6 +6,7 @@ from datetime import datetime
 import pandas as pd
 from xlsxwriter import Workbook
 
+from pensionlens.accounts import amount_currency
 from pensionlens.data_issues import ISSUE_COLUMNS
 from pensionlens.reporting.influence import cautions_on_b
 from pensionlens.reporting.rows import cut_note, first_rows
@@ -58,6 +59,8 @@ def workbook_bytes(run: Run) -> bytes:
 
 def _write_sheets(book: Book, run: Run) -> None:
     rows = first_rows(run, MOST_SCHEME_YEARS)
+    in_other = (amount_currency(rows) != rows["currency"]).any()
+    rows["reporting_currency"] = amount_currency(rows) if in_other else None
     listed, issues = rows[rows["rank"].notna()].head(MOST_LISTED), run.data_issues.head(MOST_LISTED)
     which = "scheme-years are in this workbook: the watchlist from its top, then the latest of the rest"
     rows_cut = cut_note(len(rows), len(run.scheme_years), which, "scheme_years.csv")

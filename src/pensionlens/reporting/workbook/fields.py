@@ -24,7 +24,7 @@ _FIELDS = {
     "year": ("Year", PLAIN),
     "year_end": ("Year-end", DATE),
     "currency": ("Currency", TEXT),
-    "reporting_currency": ("Amounts in", TEXT, "The currency of the amounts, where it is not the scheme's"),
+    "reporting_currency": ("Amounts in", TEXT, "The currency of the amounts; if blank, the scheme's"),
     "flag": ("Flag", TEXT, "aggressive, uncertain, prudent or in_line"),
     "flag_reasons": ("Reasons", TEXT),
     "discount_rate_pct": ("Rate (%)", RATE, "The reported discount rate"),

@@ -73,7 +73,8 @@ class _WhatIf:
         ids, years = self.source.cells("scheme_id"), self.source.cells("year")
         self.sheet.data_validation(_ID, {"validate": "list", "source": f"={ids}", "show_error": False})
         self.sheet.ignore_errors({"number_stored_as_text": "B5"})
-        for row, name in _ABOUT.items():
+        converted = {9: "reporting_currency"} if "reporting_currency" in self.source.columns else {}
+        for row, name in (_ABOUT | converted).items():
             self.sheet.write_string(f"A{row}", FIELDS[name].title)
             self._look_up(f"B{row}", name)
         # MATCH would ignore case, and read * and ? in an id as wildcards.
