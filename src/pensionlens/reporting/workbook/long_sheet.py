@@ -28,6 +28,8 @@ class _Column:
 
 
 class LongSheet(Worksheet):
+    dim_rowmax: Any
+
     def __init__(self) -> None:
         super().__init__()
         self._bulk: list[_Column] = []
@@ -77,7 +79,7 @@ class LongSheet(Worksheet):
                 f'<c r="{letters}{row}" {look}><v>{value:.16G}</v></c>'
                 for row, value in zip((rows + 1).tolist(), column.values[part].tolist(), strict=True)
             ]
-        used = filled.reshape(-1, _SPAN_ROWS, cells.shape[1]).any(axis=1)
+        used = filled.reshape(-1, _SPAN_ROWS, cells.shape[1]).max(axis=1)
         firsts, lasts = used.argmax(axis=1) + 1, cells.shape[1] - used[:, ::-1].argmax(axis=1)
         spans = [f"{first}:{last}" for first, last in zip(firsts, lasts, strict=True)]
         return "".join(
