@@ -73,9 +73,8 @@ def table(title: str, groups: dict[str, Counter[str]]) -> None:
     print(f"| {title} | Disclosed | Given | Right, of those given |\n|---|---|---|---|")
     for name, counts in groups.items():
         disclosed, found, given, right = shares(counts)
-        print(
-            f"| {name} | {disclosed} | {found / max(disclosed, 1):.0%} | {right} of {given} ({right / max(given, 1):.1%}) |"
-        )
+        accuracy = f"{right} of {given} ({right / max(given, 1):.1%})"
+        print(f"| {name} | {disclosed} | {found / max(disclosed, 1):.0%} | {accuracy} |")
     print()
 
 

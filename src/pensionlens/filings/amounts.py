@@ -2,8 +2,9 @@
 
 import re
 from dataclasses import replace
+from itertools import accumulate
 
-from pensionlens.filings.balances import Balance
+from pensionlens.filings.balances import Balance, close
 from pensionlens.filings.choice import Choice, choose
 from pensionlens.filings.exposure import read_duration, read_sensitivity
 from pensionlens.filings.movements import flows
@@ -55,45 +56,79 @@ def _alike(comparative: Choice, own: Choice | None) -> bool:
         return False
     if {part.index for part in comparative.parts} == {part.index for part in own.parts}:
         return True
-    kinds = [
-        (len(choice.parts), choice.parts[0].scope is Scope.HOME and choice.parts[0].firm_scope)
-        for choice in (comparative, own)
-    ]
+    kinds = [(len(choice.parts), _is_named_home(choice)) for choice in (comparative, own)]
     return kinds[0] == kinds[1] and 0.5 < comparative.obligation / max(own.obligation, 1) < 2
 
 
 def _chosen(text: Text, notes: list[Note], lag: int) -> tuple[Note | None, Choice | None]:
+    """From the group's note, or a review before it. What follows is the parent's, unless it splits countries."""
     choices = [
-        (note, choice)
+        (note, choose([one for one in note.balances if one.lag == lag], note.printed, note.rows_after_abroad))
         for note in notes
-        if (
-            choice := choose(
-                [one for one in note.balances if one.lag == lag], note.printed, note.rows_after_abroad
-            )
+    ]
+    found = [
+        (note, choice)
+        for note, choice in choices
+        if choice
+        and (
+            note.passage.start <= notes[0].passage.start
+            or (_is_named_home(choice) and Scope.ABROAD in note.places)
         )
     ]
-    if not choices:
+    if not found:
         return None, None
-    note, choice = choices[0]
-    if Scope.ABROAD not in note.places or any(
-        part.by_column or (part.scope is Scope.HOME and part.firm_scope) for part in choice.parts
-    ):
+    note, choice = found[0]
+    if Scope.ABROAD not in note.places or _is_named_home(choice):
         return note, choice
-    # The note has only the group's total, but a financial review can give the country's share.
-    whole = sum(part.obligation * part.scale for part in choice.parts)
-    for other, split in choices[1:]:
-        share = sum(part.obligation * part.scale for part in split.parts) / whole
-        if (
-            other.passage.start < note.passage.start
-            and 0.5 < share < 0.999
-            and all(part.scope is Scope.HOME and part.firm_scope for part in split.parts)
-        ):
+    # The note has only the group's total, but a review can give the country's share.
+    for other, split in found[1:]:
+        if _is_named_home(split) and 0.5 < split.obligation / choice.obligation < 0.999:
             return other, split
-    if len(choice.parts) == 1 and _share_is_printed(text, note, choice.parts[0]):
+    if len(choice.parts) == 1 and (
+        _share_is_in_a_table(note, choice.parts[0]) or _share_is_printed(text, note, choice.parts[0])
+    ):
         return note, replace(
             choice, doubt="The table has the group's total, and the country's share is given apart from it."
         )
     return note, choice
+
+
+def _is_named_home(choice: Choice) -> bool:
+    return all(part.scope is Scope.HOME and part.firm_scope for part in choice.parts)
+
+
+def _share_is_in_a_table(note: Note, whole: Balance) -> bool:
+    """Whether the obligation or the assets alone are split by country, in rows or in columns."""
+    headings, rows = note.headings, note.headings.rows
+    for movement in note.movements:
+        cells = rows[movement.closing].amounts
+        columns = headings.columns(movement.closing, len(cells)) or []
+        total = whole.obligation if movement.kind == "obligation" else whole.assets
+        if any(
+            column.scope is Scope.HOME and column.lag == whole.lag and 0.2 * total < cell.size < 0.998 * total
+            for column, cell in zip(columns, cells, strict=False)
+        ):
+            return True
+    for index, row in enumerate(rows):
+        if (
+            len(row.key) < 25
+            and row.amounts
+            and headings.places_in(row.label) == {Scope.HOME}
+            and not says("asset_class", row.key)
+        ):
+            sums = list(
+                accumulate(other.amounts[0].size for other in rows[index : index + 4] if other.amounts)
+            )
+            if (
+                any(
+                    close(total, amount, whole.step)
+                    for total in sums[1:]
+                    for amount in (whole.obligation, whole.assets)
+                )
+                and sums[0] > sums[-1] / 20
+            ):
+                return True
+    return False
 
 
 def _share_is_printed(text: Text, note: Note, whole: Balance) -> bool:

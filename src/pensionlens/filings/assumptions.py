@@ -15,6 +15,7 @@ from pensionlens.filings.wording import last_said, prints, says, squash
 # Wide enough for any market: this only tells a rate from an amount or a page number.
 _HIGHEST_RATE_PCT = 20
 _NEIGHBOURS = 9
+_STEPS_PCT = (0.1, 0.25, 0.5, 1.0)
 
 
 @dataclass(frozen=True)
@@ -85,21 +86,18 @@ def _is_discount_row(headings: Headings, index: int) -> bool:
     )
     if says("other_discounting", sentence + beside):
         return False
-    if last_said("cost_basis", sentence) > last_said("obligation_basis", sentence) and not says(
-        "obligation_basis", key
-    ):
-        before = sentence[: last_said("cost_basis", sentence) + 60]
-        if not says("obligation_basis", before) or says("cost_basis", squash(_title(rows, index))):
-            return False
     title = squash(_title(rows, index))
-    plain = len(set(headings.years_named(index))) > 1 and all(cell.value > 1 for cell in rows[index].cells)
-    plain = plain and "assumptions" in sentence[-120:] and not says("sensitivity", sentence[-90:])
-    if (
-        says("sensitivity", sentence[-160:])
-        and not plain
-        and ("assumptions" not in title or says("sensitivity", title))
-    ):
-        return False
+    if last_said("cost_basis", sentence) > last_said("obligation_basis", sentence):
+        names_both = says("obligation_basis", sentence)
+        if not names_both or (says("cost_basis", title) and not says("obligation_basis", key)):
+            return False
+    if says("sensitivity", sentence):
+        first = rows[index].cells[0].value
+        dated = bool(headings.years_named(index))
+        if first in _STEPS_PCT or not dated or any(cell.value < 0 for cell in rows[index].cells):
+            return False
+        if says("sensitivity", sentence[-90:]) and ("assumptions" not in title or says("sensitivity", title)):
+            return False
     if says("funding_basis", sentence) and not says("accounting_basis", sentence):
         return False
     return (
@@ -271,14 +269,21 @@ def _companions(text: Text, headings: Headings, discount: Rate, lag: int) -> Ite
 
 
 def _same_table(headings: Headings, index: int) -> list[int]:
+    """The rows round a discount rate, short of any that are for the year's cost."""
     rows = headings.rows
     near = range(max(index - _NEIGHBOURS - 3, 0), min(index + _NEIGHBOURS + 3, len(rows)))
-    return [other for other in near if abs(rows[other].line - rows[index].line) < 30]
+    titles = [other for other in near if rows[other].above]
+    for_cost = [other for other in titles if says("cost_basis", squash(rows[other].above[-1].text))]
+    stop = next((other for other in for_cost if other > index), near.stop)
+    start = (
+        max(other for other in titles if other <= index) if for_cost and for_cost[0] < index else near.start
+    )
+    return [other for other in range(start, stop) if abs(rows[other].line - rows[index].line) < 30]
 
 
 _STATED = re.compile(
     r"discount ?rate(?P<between>[^.%\d]{0,90}?)(?P<rate>\d{1,2}\.\d{1,3}) ?(?:%|per ?cent)(?: ?p\.?a\.?| per annum)?"
-    r"(?: ?\((?:[^():]{0,24})\d\d ?[:,–-]? ?(?P<before>\d{1,2}\.\d{1,3}) ?(?:%|per ?cent))?",
+    r"(?: ?\((?:[^():]{0,24})\d\d ?[:,-]? ?(?P<before>\d{1,2}\.\d{1,3}) ?(?:%|per ?cent))?",
     re.IGNORECASE,
 )
 

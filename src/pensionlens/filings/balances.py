@@ -42,6 +42,7 @@ class Balance:
     by_column: bool = False
     label: str = ""
     is_total: bool = False
+    place: int = 0
     tables: int = 1
 
     @property
@@ -303,6 +304,7 @@ def _balances(headings: Headings, pair: _Pair, checks: tuple[str, ...]) -> Itera
             by_column,
             re.sub(r"\d", "", headings.rows[index].key),
             place in totals,
+            place,
         )
 
 

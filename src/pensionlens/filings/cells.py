@@ -1,6 +1,7 @@
 """One line of text as the rows of a table: each a label and the figures after it."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from pensionlens.filings.wording import MONTH
@@ -25,13 +26,13 @@ class Cell:
 NIL = Cell(0.0, nil=True)
 
 _DIGITS = r"\d{1,3}(?:,\d{3}){1,4}(?:\.\d{1,4})?|\d{1,13}(?:\.\d{1,4})?"
-_NUMBER = re.compile(rf"[£$€]?([(\-–+]?)[£$€]?({_DIGITS})(?:m|k|bn)?(%?)(\)?)(%?)", re.ASCII)
-_TWO_NUMBERS = re.compile(r"(\d{1,2}(?:\.\d{1,3})?)%?([-–/~])(\d{1,2}(?:\.\d{1,3})?)(%?)", re.ASCII)
-_NIL = re.compile(r"[-–—]%?|n/?a%?|n\.a\.?|£?nil%?|none", re.IGNORECASE)
+_NUMBER = re.compile(rf"[£$€]?([(\-+]?)[£$€]?({_DIGITS})(?:m|k|bn)?(%?)(\)?)(%?)", re.ASCII)
+_TWO_NUMBERS = re.compile(r"(\d{1,2}(?:\.\d{1,3})?)%?([-/~])(\d{1,2}(?:\.\d{1,3})?)(%?)", re.ASCII)
+_NIL = re.compile(r"-%?|n/?a%?|n\.a\.?|£?nil%?|none", re.IGNORECASE)
 _YEAR = re.compile(r"\(?(?:19[89]|20[0-4])\d\)?")
 _MONTH = re.compile(rf"(?:{MONTH})[,.]?(?:\d{{4}})?$", re.IGNORECASE)
 _FILLER = re.compile(
-    r"[$£€%|*†‡#^]{1,4}|\(?p\.?a\.?\)?|\([a-z]\)|\.{2,200}|_{2,200}|[-–—=]{7,200}", re.IGNORECASE
+    r"[$£€%|*†‡#^]{1,4}|\(?p\.?a\.?\)?|\([a-z]\)|\.{2,200}|_{2,200}|[-=]{7,200}", re.IGNORECASE
 )
 _BEFORE_A_REFERENCE = {
     "note",
@@ -46,28 +47,32 @@ _BEFORE_A_REFERENCE = {
     "aged",
     "level",
 }
-_REPAIRS = [
-    (re.compile(pattern), replacement)
-    for pattern, replacement in [
-        (r"[−‑‐‒]", "-"),
-        (r"\( ?[£$€]? ?\d[\d ,.]{0,18}%? ?\)", lambda match: match[0].replace(" ", "")),
-        (r"(?<=\d) (?=\.\d|,\d\d\d|,\d ?\d ?\d|[.,] \d)", ""),
-        (r"(?<=\d\.) (?=\d)|(?<=\d,) (?=\d\d\d(?!\d))", ""),
-        (r"(?<=,\d) (\d) ?(\d)(?!\d)", r"\1\2"),
-        (r"(?<=,\d\d) (?=\d(?![\d.,]))", ""),
-        (r"(?<=[\d)]) ?(?:%|per ?cent\b)\.?(?: ?p\.? ?a\b\.?| per (?:annum|year)| a year)?", "%"),
-        (r"(?<=[\d%]) to (?=\d{1,2}\.\d)", "~"),
-        (r"(?<=[\d%]) ?/ ?(?=\d{1,2}\.\d)", "/"),
-        (r"(?<=[\d%)])[*†‡]{1,3}", ""),
-        (r"(?<=[%)])(?=\(?\d)|(?<=\d)(?=\(\d)|(?<=[a-z]{3})(?=\(?\d{1,3}[.,]\d)", " "),
-        (r"(?<![^ ])[-–—]{2,6}(?![^ ])", lambda match: " ".join(match[0])),
-    ]
+_Replacement = str | Callable[[re.Match[str]], str]
+_REPAIRS: list[tuple[re.Pattern[str], _Replacement]] = [
+    # A footnote's mark, in brackets or as a star.
+    (
+        re.compile(r"(?<=[A-Za-z]) ?\(\d\)(?= \$)|(?<=[a-z])\(\d\)|(?<=[a-z]\))\(\d\)|(?<=[\d%)])[*†‡]{1,3}"),
+        "",
+    ),
+    # Spaces within a figure.
+    (re.compile(r"\( ?[£$€]? ?\d[\d ,.]{0,18}%? ?\)"), lambda match: match[0].replace(" ", "")),
+    (re.compile(r"(?<=\d) (?=\.\d|,\d ?\d ?\d|[.,] \d)"), ""),
+    (re.compile(r"(?<=\d\.) (?=\d)|(?<=\d,) (?=\d\d\d(?!\d))"), ""),
+    (re.compile(r"(?<=,\d) (\d) ?(\d)(?!\d)"), r"\1\2"),
+    (re.compile(r"(?<=,\d\d) (?=\d(?![\d.,]))"), ""),
+    # Percentages, ranges and pairs, each in one form.
+    (re.compile(r"(?<=[\d)]) ?(?:%|per ?cent\b)\.?(?: ?p\.? ?a\b\.?| per (?:annum|year)| a year)?"), "%"),
+    (re.compile(r"(?<=[\d%]) to (?=\d{1,2}\.\d)"), "~"),
+    (re.compile(r"(?<=[\d%]) ?/ ?(?=\d{1,2}\.\d)"), "/"),
+    # Cells that have run together.
+    (re.compile(r"(?<=[%)])(?=\(?\d)|(?<=\d)(?=\(\d)|(?<=[a-z]{3})(?=\(?\d{1,3}[.,]\d)"), " "),
+    (re.compile(r"(?<![^ ])-{2,6}(?![^ ])"), lambda match: " ".join(match[0])),
 ]
 _LETTER_SPACED = re.compile(
     r"[a-z] [a-z] [a-z] .{0,60}2 ?0 ?\d ?\d|^2 ?0 \d ?\d|^2 0\d ?\d$|20\d \d(?![\d.,])"
 )
 _AMOUNT = re.compile(r"\d[.,]\d|\(\d")
-_HAS_FIGURE = re.compile(r"[\d–—-]|n/a|nil", re.IGNORECASE)
+_HAS_FIGURE = re.compile(r"[\d-]|n/a|nil", re.IGNORECASE)
 
 
 def split_rows(line: str) -> list[tuple[str, tuple[Cell, ...]]]:
@@ -117,7 +122,7 @@ def _cell(token: str) -> Cell | None:
         if _YEAR.fullmatch(token) or (sign == "(") != bool(closed) or token.lstrip("£$€").startswith("00"):
             return None
         value = float(digits.replace(",", ""))
-        negative = sign in ("(", "-", "–")
+        negative = sign in ("(", "-")
         return Cell(
             -value if negative else value, len(digits.partition(".")[2]), bool(percent or percent_after)
         )
@@ -142,7 +147,7 @@ def _is_wording(tokens: list[str], place: int) -> bool:
 
 
 def with_ranges(cells: tuple[Cell, ...]) -> tuple[Cell, ...]:
-    """The other reading of "2.4 – 5.0": one range, and not two figures with an empty cell between."""
+    """The other reading of "2.4 - 5.0": one range, and not two figures with an empty cell between."""
     joined: list[Cell] = []
     for cell in cells:
         if (

@@ -11,6 +11,7 @@ from pensionlens.filings.scopes import FOREIGN, Scope
 _MOST_COLUMNS, _MOST_SCHEMES, _MOST_PARTS = 200, 13, 6
 # Assets this many times the obligation are two unrelated rows.
 _HIGHEST_COVER = 8
+_PASSING_MENTIONS = 4
 PARTS_SUM = "the parts sum to the stated total"
 UNTOTALLED = "the sum of the schemes that the note sets out alike"
 _UNCLEAR = "The table's headings do not show which columns are the country's."
@@ -66,11 +67,11 @@ def _by_column(balances: list[Balance]) -> Choice | None:
     """The country's columns, from the table that most others agree with."""
     choices = []
     for index in dict.fromkeys(one.index for one in balances if one.by_column and one.scope is Scope.HOME):
-        row = list({(one.obligation, one.assets): one for one in balances if one.index == index}.values())
+        row = list({one.place: one for one in balances if one.index == index}.values())
         home = [one for one in row if one.scope is Scope.HOME]
         home = [one for one in home if one.is_total][-1:] or home
         if any(one.assets for one in home):
-            unclear = any(one.scope is Scope.UNCLEAR for one in row)
+            unclear = any(one.scope is Scope.UNCLEAR and one.obligation != home[0].obligation for one in row)
             checks = ("headed by its country", *[PARTS_SUM] * any(one.is_total for one in row))
             choices.append(Choice(tuple(home), checks, _UNCLEAR * unclear))
     choices = [choice for choice in choices if not choice.doubt] or choices
@@ -240,11 +241,13 @@ def _summed(kept: tuple[Balance, ...], printed: set[float], abroad: list[int]) -
         return Choice(kept)
     first, last = min(one.index for one in kept), max(one.index for one in kept)
     named = all(one.scope is Scope.HOME and one.firm_scope for one in kept)
-    if not named and any(first < index <= last or (first == last and index <= last) for index in abroad):
+    between = any(first < index <= last or (first == last and index <= last) for index in abroad)
+    if not named and between:
         return Choice(kept, doubt=_UNCLEAR)
     net = round(abs(sum(one.assets - one.obligation for one in kept)), 4)
     if net in printed and net > 20 * kept[0].step:
         return Choice(kept, ("the schemes' surpluses and deficits sum to a stated total",))
-    if len({one.label for one in kept}) == 1 or all(ROLLS_FORWARD in one.checks for one in kept):
+    alike = len({one.label for one in kept}) == 1 or all(ROLLS_FORWARD in one.checks for one in kept)
+    if alike and (named or len(abroad) < _PASSING_MENTIONS):
         return Choice(kept, (UNTOTALLED,))
     return Choice(kept, doubt=_UNTIED)

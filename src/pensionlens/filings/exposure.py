@@ -13,10 +13,11 @@ from pensionlens.filings.wording import WORDING, last_said, says, squash
 _NUMBER_WORDS = {word: number for number, word in enumerate(WORDING["numbers"]["words"], 1)}
 _COUNT = rf"(?:[1-3] ?)?\d(?: ?\.\d\d?)?|{'|'.join(sorted(_NUMBER_WORDS, key=len, reverse=True))}"
 _YEARS = re.compile(
-    rf"(?<![\w.])(?:(?P<first>{_COUNT}) ?(?:years? )?(?:to|and|-|–) ?)?(?P<years>{_COUNT})[ -]?y ?ears?"
+    rf"(?<![\w.])(?:(?P<first>{_COUNT}) ?(?:years? )?(?:to|and|-) ?)?(?P<years>{_COUNT})[ -]?y ?ears?"
 )
-_COMPARATIVE = re.compile(r"\((?:[^()\d]{0,24}|\d\d? \w{3,9} )(?:19|20)\d\d[ /:,–-][^()]{0,40}\)")
+_COMPARATIVE = re.compile(r"\((?:[^()\d]{0,24}|\d\d? \w{3,9} )(?:19|20)\d\d[ /:,-][^()]{0,40}\)")
 _SENTENCE_END = re.compile(r"(?<=[a-z\d)])\. ?(?=[A-Z(]|$)")
+_NEXT_LINE = re.compile(r"(?<=years) {1,3}(?=[A-Z][a-z]{2,20} [a-z])")
 _DURATION = re.compile(r"d ?u ?r ?a ?t ?i ?o ?n|average term of|mean term", re.IGNORECASE)
 # No pension's payments lie outside these, so a figure that does is something else or in another unit.
 _SHORTEST_YEARS, _LONGEST_YEARS = 4, 40
@@ -53,6 +54,7 @@ def _durations_in_sentences(text: Text, note: Note) -> Iterator[_Found]:
             continue
         before = _SENTENCE_END.split(words[: named.start()])[-1][-100:]
         after = _SENTENCE_END.split(_COMPARATIVE.sub("", words[named.start() :]))[0][:320]
+        after = _NEXT_LINE.split(after)[0]
         counts = list(_YEARS.finditer(after))
         if not counts:
             continue
@@ -85,15 +87,17 @@ def _durations_in_sentences(text: Text, note: Note) -> Iterator[_Found]:
 
 
 _STEP = re.compile(
-    r"(?<![\d.,£$€])(?:(?P<percent>0?\.(?:10?|2|25|50?)|1(?:\.00?)?) ?(?:%|per ?cent|pp|percentage points?)|(?P<points>10|25|50|100)[ -]?(?:bps?|basis[ -]points?))",
+    r"(?<![\d.,£$€])(?:(?P<percent>0?\.(?:10?|2|25|50?)|1(?:\.00?)?) ?(?:%|per ?cent|pp|percentage points?)"
+    r"|(?P<points>10|25|50|100)[ -]?(?:bps?|basis[ -]points?))",
     re.IGNORECASE,
 )
 _EFFECT = re.compile(
-    r"(?<![\w.,])(?P<open>[(\-–−]?) ?(?P<sign>[£$€]?) ?(?P<minus>\(?)(?P<digits>\d{1,3}(?:,\d{3}){1,3}(?:\.\d)?|\d{1,5}(?:\.\d{1,2})?)\)? ?"
+    r"(?<![\w.,])(?P<open>[(-]?) ?(?P<sign>[£$€]?) ?(?P<minus>\(?)"
+    r"(?P<digits>\d{1,3}(?:,\d{3}){1,3}(?:\.\d)?|\d{1,5}(?:\.\d{1,2})?)\)? ?"
     r"(?P<unit>%|per ?cent|m\b|million|bn\b|billion|k\b)?"
 )
 _BOTH_WAYS = re.compile(
-    r"\+ ?/ ?[-–−]|[-–−] ?/ ?\+|±|(?:in|de)creased? ?(?:/|or) ?\(?(?:in|de)crease|movement|change",
+    r"\+ ?/ ?-|- ?/ ?\+|±|(?:in|de)creased? ?(?:/|or) ?\(?(?:in|de)crease|movement|change",
     re.IGNORECASE,
 )
 _UNITS = {"m": 1e6, "b": 1e9, "k": 1e3}
@@ -180,23 +184,24 @@ def _directions(words: str, step: re.Match[str], effects: list[float]) -> dict[s
     """A higher rate always lowers the obligation, so only the rate's direction need be read."""
     sizes = [float(round(abs(effect))) for effect in effects]
     up, down = "obligation_change_rate_up", "obligation_change_rate_down"
-    before, after = words[max(step.start() - 45, 0) : step.start()], words[step.end() : step.end() + 22]
-    if (
-        not re.search(r"(?:by|of|plus|minus|crease) ?$", before)
-        and (way := _way(squash(after)[:12]))
-        and not _BOTH_WAYS.search(after[:21])
-    ):
+    before, after = words[max(step.start() - 45, 0) : step.start()], words[step.end() : step.end() + 21]
+    if way := _rate_direction(before, after):
         return {up: -sizes[0]} if way > 0 else {down: sizes[0]}
-    if not _BOTH_WAYS.search(before[-28:] + after[:21].split("  ")[0]) or (
-        re.search(r"(?<!/)(?<!/ )(?:in|de)crease (?:by|of) $", before) and "/" not in before
-    ):
-        sign = re.search(r"([+\-–−(]) ?$", before)
-        way = _way(squash(before)) or (sign and {"+": 1, "(": 0}.get(sign[1], -1))
-        if way:
-            return {up: -sizes[0]} if way > 0 else {down: sizes[0]}
     if len(effects) == 2 and effects[0] * effects[1] < 0:
+        # By convexity, a fall in the rate has the larger effect.
         return {up: -min(sizes), down: max(sizes)}
     return {up: -sizes[0], down: sizes[0]} if _BOTH_WAYS.search(before + after) else {}
+
+
+def _rate_direction(before: str, after: str) -> int:
+    """1 or -1 from the words round the step, as in "0.5% lower" or "increase by 0.5%"; 0 if both or neither."""
+    led = re.search(r"(?:by|of|plus|minus|crease) ?$", before)
+    if not led and not _BOTH_WAYS.search(after) and (way := _way(squash(after)[:12])):
+        return way
+    one_way = re.search(r"(?:in|de)crease (?:by|of) $", before) and "/" not in before
+    if _BOTH_WAYS.search(before[-28:] + after) and not one_way:
+        return 0
+    return _way(squash(before)) or {"+": 1, "-": -1}.get(before.rstrip()[-1:], 0)
 
 
 def _way(key: str) -> int:

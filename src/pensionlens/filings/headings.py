@@ -32,17 +32,21 @@ class Unit:
 
 
 _YEAR = re.compile(
-    r"(?<![\d,.])(?:(?P<early>(?<!\d)[1-7] ?Jan(?:uary)? ?)?(?P<year>(?:19|2 ?0) ?\d ?\d)(?: ?[/–-] ?(?P<to>(?:20)?\d\d)(?!\d))?"
-    r"|\d\d?[./]\d\d?[./](?P<short>(?:20)?\d\d)|(?:FY ?|\d\d?[ -][A-Z][a-z][a-z][ -])(?P<brief>[0-3]\d)(?! [A-Z][a-z][a-z]))(?![\d,]\d)"
+    r"(?<![\d,.])(?:(?P<early>(?<!\d)[1-7] ?Jan(?:uary)? ?)?(?P<year>(?:19|2 ?0) ?\d ?\d)"
+    r"(?: ?[/-] ?(?P<to>(?:20)?\d\d)(?!\d))?"
+    r"|\d\d?[./]\d\d?[./](?P<short>(?:20)?\d\d)"
+    r"|(?:FY ?|\d\d?[ -][A-Z][a-z][a-z][ -])(?P<brief>[0-3]\d)(?! [A-Z][a-z][a-z]))(?![\d,]\d)"
 )
 _UNIT = re.compile(
-    r"(?P<sign>[£$€]|GBP|USD|EUR) ?[’'‘`]? ?(?:in )?(?:(?P<k>0 ?0 ?0(?![\d,])|k\b|thousand)|(?P<m>m\b|m(?=[£$€])|mn\b|mil)|(?P<b>bn\b|billion))"
-    r"|(?:\bin |\(|nearest )(?:(?P<words_k>thousand)|(?P<words_m>millions)|(?P<words_b>billions))|(?<!\S)(?P<bare>[£€])(?!\S| ?\d)",
+    r"(?P<sign>[£$€]|GBP|USD|EUR) ?['`]? ?(?:in )?"
+    r"(?:(?P<k>0 ?0 ?0(?![\d,])|k\b|thousand)|(?P<m>m\b|m(?=[£$€])|mn\b|mil)|(?P<b>bn\b|billion))"
+    r"|(?:\bin |\(|nearest |^)(?:(?P<words_k>thousand)|(?P<words_m>millions)|(?P<words_b>billions))"
+    r"|(?<!\S)(?P<bare>[£€])(?!\S| ?\d)",
     re.IGNORECASE,
 )
 _SCALES = {"k": 1e3, "m": 1e6, "b": 1e9}
-# A table's headings are no further above a row than this, and a section's title no further than this.
-_TABLE_ROWS, _SECTION_LINES = 45, 220
+# How far above a row its table's headings, its section's title and the paragraph about it can be.
+_TABLE_ROWS, _SECTION_LINES, _PARAGRAPH_LINES = 45, 220, 30
 
 
 def years_in(text: str) -> list[int]:
@@ -52,10 +56,6 @@ def years_in(text: str) -> list[int]:
         year = int((match["to"] or match["year"] or match["short"] or match["brief"]).replace(" ", ""))
         years.append((year if year > 100 else 2000 + year) - bool(match["early"]))
     return [year for year in years if 1990 <= year < 2050]
-
-
-def usual_currency(text: Text) -> str:
-    return CURRENCIES[max(CURRENCIES, key=text.packed.count)]
 
 
 def usual_unit(text: Text) -> Unit | None:
@@ -223,47 +223,50 @@ class Headings:
         """The places that the words over a row speak of, and whether those words are close to it."""
         if found := self.places_in(self.rows[index].label):
             return found, True
+        if (titled := self._table_title(index)) is not None:
+            return titled, bool(titled)
+        if found := self.places_in(last_sentence(self.introduction(index, 3))):
+            return found, True
+        for row in reversed(self.rows[max(index - _SECTION_LINES, 0) : index + 1]):
+            for words in reversed(row.above):
+                distance = self.rows[index].line - words.line
+                if distance > _SECTION_LINES:
+                    return set(), False
+                if distance < _PARAGRAPH_LINES and self._is_about_schemes_abroad(words, row):
+                    return {Scope.ABROAD}, False
+                if (titled := self._section_title(words, row)) is not None:
+                    return titled, False
+        return set(), False
+
+    def _table_title(self, index: int) -> set[Scope] | None:
+        """The places in the nearest title within a row's table, none for "Group", or None if no title has any."""
         for earlier in self.table_of(index):
-            lines = _heading_lines(self.rows[earlier])
+            lines = (words.text for words in _heading_lines(self.rows[earlier]))
             titles = [
-                words.text
-                for words in lines
-                if not says("asset_class", squash(words.text)) and not words.text[0].islower()
+                text for text in lines if not says("asset_class", squash(text)) and not text[0].islower()
             ]
             if not self._years[earlier] and says("asset_class", self.rows[earlier].key):
+                # "Overseas" over equities is where they are listed.
                 titles = [
                     title
                     for title in titles
                     if Scope.SCHEME in self.scopes_in(title) or not self.places_in(title) - {Scope.HOME}
                 ]
             if found := self.places_in(" ".join(titles)):
-                return found, True
+                return found
             if any(says("parent_title", squash(title)) for title in titles):
-                return {Scope.PARENT}, True
+                return {Scope.PARENT}
             if titles and squash(titles[-1]) == "group":
-                return set(), False
+                return set()
             if self._years[earlier] and unit_in(" ".join(titles)):
                 break
-        if found := self.places_in(last_sentence(self.introduction(index, 3))):
-            return found, True
-        for row in reversed(self.rows[max(index - _SECTION_LINES, 0) : index + 1]):
-            for words in reversed(row.above):
-                if self.rows[index].line - words.line > _SECTION_LINES:
-                    return set(), False
-                if (
-                    words.prose
-                    and self.rows[index].line - words.line < 30
-                    and self.places_in(words.text) == {Scope.ABROAD}
-                    and Scope.SCHEME in self.scopes_in(words.text)
-                    and Scope.HOME
-                    not in self.places_in(
-                        " ".join(near.text for near in row.above if abs(near.line - words.line) < 4)
-                    )
-                ):
-                    return {Scope.ABROAD}, False
-                if (found := self._section_title(words, row)) is not None:
-                    return found, False
-        return set(), False
+        return None
+
+    def _is_about_schemes_abroad(self, words: Words, row: Row) -> bool:
+        if not words.prose or self.places_in(words.text) != {Scope.ABROAD}:
+            return False
+        around = " ".join(near.text for near in row.above if abs(near.line - words.line) < 4)
+        return Scope.SCHEME in self.scopes_in(words.text) and Scope.HOME not in self.places_in(around)
 
     def _section_title(self, words: Words, row: Row) -> set[Scope] | None:
         """The places in a title such as "Overseas schemes", none in a scheme's own name, or None if it is no title."""

@@ -1,8 +1,10 @@
 """The passages of a report that hold a pension note, with all that their tables give."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass, replace
 from datetime import date
+from itertools import islice
 
 from pensionlens.filings.assumptions import Rate, discount_rows
 from pensionlens.filings.balances import (
@@ -18,9 +20,10 @@ from pensionlens.filings.records import Country
 from pensionlens.filings.scopes import Scope
 from pensionlens.filings.tables import rebuild
 from pensionlens.filings.text import MARGIN_LINES, Text, pension_passages
-from pensionlens.filings.wording import CURRENCIES, prints, says, squash
+from pensionlens.filings.wording import CURRENCIES, printed_matches, prints, says, squash
 
-_MOST_PASSAGES = 4
+_MOST_PASSAGES, _MOST_MENTIONS = 4, 60
+_CLAUSE_END = re.compile(r"[a-z)]\. |defined contribution|money purchase")
 
 
 @dataclass(frozen=True)
@@ -43,12 +46,16 @@ class Note:
 
 
 def find_notes(text: Text, country: Country, year_end: date | None) -> list[Note]:
-    """The group's note, then any other passage with figures: a financial review's, or the parent company's."""
-    notes = [_note(text, passage, country, year_end) for passage in pension_passages(text)[:_MOST_PASSAGES]]
-    full = [note for note in notes if note.balances and (note.rates or note.movements)]
-    full = [note for note in full if note.movements] or full
-    first = min(full, key=lambda note: note.passage.start, default=None)
-    return sorted(notes, key=lambda note: note is not first)
+    """The group's note, then any other passage with figures: a financial review's, or the parent company's.
+
+    The group's note comes before the parent's, so it is the first that is rich in pension words.
+    """
+    passages = pension_passages(text)[:_MOST_PASSAGES]
+    notes = [(_note(text, passage, country, year_end), richness) for passage, richness in passages]
+    full = [(note, richness) for note, richness in notes if note.balances and (note.rates or note.movements)]
+    rich = [note for note, richness in full if richness >= full[0][1] / 3]
+    first = min(rich, key=lambda note: note.passage.start, default=None)
+    return sorted((note for note, _ in notes), key=lambda note: note is not first)
 
 
 def _note(text: Text, passage: range, country: Country, year_end: date | None) -> Note:
@@ -77,12 +84,12 @@ def _note(text: Text, passage: range, country: Country, year_end: date | None) -
             if ROLLS_FORWARD in one.checks or not prints("shared_scheme", _before(text, headings, one))
         ]
     rates = discount_rows(headings)
-    places = _places(text, passage, headings)
-    if prints(f"{country}_signs", text.passage(passage.start, passage.stop)) or any(
-        found.scope is Scope.HOME for found in (*rates, *balances)
+    places = _places(text, passage, headings, bool(rates) and rates[0].scope in (Scope.ABROAD, Scope.OTHER))
+    if any(rate.scope is Scope.HOME for rate in rates) or any(
+        one.scope is Scope.HOME and one.firm_scope for one in balances
     ):
         places.add(Scope.HOME)
-    if any(balance.scope is Scope.ABROAD and balance.firm_scope for balance in balances) or any(
+    if any(balance.scope is Scope.ABROAD for balance in balances) or any(
         rate.beside_abroad for rate in rates
     ):
         places.add(Scope.ABROAD)
@@ -119,28 +126,38 @@ def _before(text: Text, headings: Headings, balance: Balance, lines: int = 15) -
     return text.passage(line - lines, line)
 
 
-def _places(text: Text, passage: range, headings: Headings) -> set[Scope]:
-    """The places named where the note describes its schemes. A passing mention of others is not enough."""
-    lines = [line for line in passage if says("about_schemes", text.packed_lines[line][:400])][:60]
-    named = Counter(place for line in lines for place in headings.places_in(text.passage(line - 1, line + 1)))
-    if Scope.HOME not in named and any(
-        _is_about_home(text, line, headings) for line in passage[MARGIN_LINES // 2 : -MARGIN_LINES // 2]
-    ):
-        named[Scope.HOME] = 1
-    return {
-        place
-        for place, count in named.items()
-        if place is Scope.HOME or Scope.HOME in named or count >= len(lines) / 5
-    }
+def _places(text: Text, passage: range, headings: Headings, rate_is_abroad: bool) -> set[Scope]:
+    """Where the note says that its defined-benefit schemes are, or shows it by the country's own terms."""
+    words = text.passage(passage.start, passage.stop)
+    clauses = [
+        _CLAUSE_END.split(words[max(match.start() - 40, 0) : match.start()])[-1]
+        + _CLAUSE_END.split(words[match.start() : match.end() + 130])[0]
+        for match in islice(printed_matches("about_schemes", words), _MOST_MENTIONS)
+    ]
+    named = Counter(place for clause in clauses for place in headings.places_in(clause))
+    places = set(named)
+    mostly_abroad = named[Scope.ABROAD] > len(clauses) / 8
+    signs = {match[0].lower() for match in printed_matches(f"{headings.country}_signs", words)}
+    # One term of the country's is too little against a first table that follows words about schemes abroad.
+    if len(signs) > (rate_is_abroad and Scope.ABROAD in named):
+        places.add(Scope.HOME)
+    elif Scope.HOME not in places:
+        about = Counter(
+            place
+            for line in passage[MARGIN_LINES // 2 : -MARGIN_LINES // 2]
+            for place in _places_of_a_scheme(text, line, headings)
+        )
+        places |= {Scope.HOME} if about[Scope.HOME] and not mostly_abroad else set()
+        places |= {Scope.ABROAD} if about[Scope.ABROAD] > 1 else set()
+    return places
 
 
-def _is_about_home(text: Text, line: int, headings: Headings) -> bool:
-    if not says("a_scheme", text.packed_lines[line]):
-        return False
-    around = "".join(text.packed_lines[max(line - 1, 0) : line + 2])[:1000]
-    return not says("not_defined_benefit", around) and Scope.HOME in headings.places_in(
-        text.passage(line, line)
-    )
+def _places_of_a_scheme(text: Text, line: int, headings: Headings) -> set[Scope]:
+    packed = text.packed_lines[line][:1000]
+    around = "".join(text.packed_lines[max(line - 1, 0) : line + 2])[:3000]
+    if not says("a_scheme", packed) or says("not_defined_benefit", around) or says("asset_class", packed):
+        return set()
+    return headings.places_in(text.passage(line, line))
 
 
 def _rows_after_abroad(headings: Headings) -> list[int]:

@@ -119,7 +119,7 @@ def _blanks(reading: Reading, figures: list[Figure]) -> list[Unread]:
                 Unread(
                     reading.report,
                     figure.column,
-                    f"{figure.doubt} See {place}, and enter it in the corrections file.",
+                    f"{figure.doubt} See {place}, and enter it in corrections.csv.",
                 )
             )
     return blanks

@@ -6,7 +6,6 @@ from datetime import date
 from pensionlens.filings.amounts import read_amounts
 from pensionlens.filings.assumptions import read_rates, stated_rates
 from pensionlens.filings.choice import distinct
-from pensionlens.filings.headings import usual_currency
 from pensionlens.filings.notes import Note, find_notes
 from pensionlens.filings.records import REQUIRED, Country, Document, Figure, Reading, Unread
 from pensionlens.filings.scopes import Scope
@@ -16,7 +15,7 @@ from pensionlens.filings.totals import sponsor_totals
 from pensionlens.filings.wording import WORDING
 
 _MAIN_SHARE = 0.85
-_CORRECT = "If the report gives it, enter it in the corrections file."
+_CORRECT = "If the report gives it, enter it in corrections.csv."
 _NOT_FOUND = {
     "year_end": "The report names no date on which its year ended.",
     "discount_rate": "No discount rate for the schemes' liabilities was found.",
@@ -38,12 +37,12 @@ def read_report(document: Document, country: Country = "GB") -> Reading:
         else [note for note in found if not note.only_abroad]
     )
     years = [[*_rates(text, notes, lag), *read_amounts(text, notes, lag)] for lag in (0, 1)]
-    if not _currency(text, years[0], notes, country):
+    if not _currency(years[0], notes, country):
         years = [[], []]
     has_scheme = bool(years[0])
     totals = sponsor_totals(text, country, year_end) if has_scheme else ([], [])
     for figures, end, total in zip(years, ends, totals, strict=True):
-        figures += [*_currency(text, figures, notes, country), *total]
+        figures += [*_currency(figures, notes, country), *total]
         figures[:0] = [figure for figure in (name, end) if figure]
     if has_scheme:
         given = {figure.column for figure in years[0]}
@@ -84,27 +83,12 @@ def _first_is_main(note: Note, lag: int) -> bool:
     return len(owed) > 1 and owed[0] >= _MAIN_SHARE * sum(owed)
 
 
-def _currency(text: Text, figures: list[Figure], notes: list[Note], country: Country) -> list[Figure]:
+def _currency(figures: list[Figure], notes: list[Note], country: Country) -> list[Figure]:
     """The country's currency, where the note puts the schemes there or the amounts are in it."""
     home = WORDING["home_currency"][country]
     reported = next((figure for figure in figures if figure.column == "reporting_currency"), None)
     if reported and reported.value == home:
         return [replace(reported, column="currency", checks=("the note's amounts are in it",))]
-    if (
-        figures
-        and not reported
-        and not any(Scope.ABROAD in note.places for note in notes)
-        and usual_currency(text) == home
-    ):
-        return [
-            replace(
-                figures[0],
-                column="currency",
-                value=home,
-                checks=("the report's amounts are in it",),
-                doubt="",
-            )
-        ]
     if figures and any(Scope.HOME in note.places for note in notes):
         return [
             replace(
@@ -123,4 +107,4 @@ def _no_scheme(note: Note | None, country: Country) -> str:
         return "The only defined-benefit scheme is a multi-employer one, whose figures are not the sponsor's own."
     if note and (note.rates or note.balances):
         return f"The note's defined-benefit schemes are not shown to be in {country}. Check --country."
-    return "No figures of a defined-benefit pension scheme were found. If it has any, enter them in the corrections file."
+    return "No defined-benefit scheme's figures were found. If it has any, enter them in corrections.csv."

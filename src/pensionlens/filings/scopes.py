@@ -47,6 +47,11 @@ def name_columns(
     """A name for each column from a heading's words, by line and as a whole, if some reading of them fits."""
     countries = [scope for scope in whole if scope in (Scope.HOME, Scope.ABROAD)]
     scrambled = _is_scrambled(lines)
+    kinds = [scope for scope in whole if scope in (Scope.HOME, Scope.ABROAD, Scope.UNFUNDED)]
+    # Each country can span a funded column and an unfunded one.
+    spanning = len(countries) > 1 and kinds == countries + [Scope.UNFUNDED] * len(countries)
+    if spanning and (scopes := _lay([country for country in countries for _ in range(2)], lags)):
+        return scopes
     for names in _readings(lines, whole, scrambled):
         scopes = _fit(_spanning_last(names), lags, totals) if {*countries} <= {*names} else None
         if scopes is None or (scopes[0] is Scope.HEALTH and Scope.SCHEME in whole):
@@ -54,12 +59,22 @@ def name_columns(
         # A title's words can push the country's name off its column, which is all but always the first.
         if scopes[0] is Scope.HOME or Scope.HOME not in scopes or (scopes[0] is Scope.ABROAD is countries[0]):
             return scopes
+    # The first column is the country's if a line that crosses the table begins with it.
+    across = [
+        line
+        for line in lines
+        if len(named := _names(line, _DEFINITE | _VAGUE)) > 2 and named[0] is Scope.HOME
+    ]
+    if scrambled and len(across) == 1 == sum(Scope.HOME in line for line in lines):
+        return unnamed_columns(
+            across[0] + [scope for line in lines if line is not across[0] for scope in line], lags, totals
+        )
     return None
 
 
 def unnamed_columns(seen: list[Scope], lags: list[int], totals: Sequence[int]) -> list[Scope]:
     """What can be said of columns whose headings do not match them one for one."""
-    countries = [scope for scope in _names(seen, {Scope.HOME, Scope.ABROAD})]
+    countries = _names(seen, {Scope.HOME, Scope.ABROAD})
     years = len(set(lags))
     parts = [place for place, lag in enumerate(lags) if lag == min(lags) and place not in totals]
     others = len(

@@ -8,7 +8,10 @@ from pensionlens.filings.records import Figure
 from pensionlens.filings.text import Text
 from pensionlens.filings.wording import MONTH, MONTHS, WORDING, says, squash
 
-_DATE = rf"(?:(?P<day>\d\d?)(?:\n?(?:st|nd|rd|th))?\n?(?P<month>{MONTH})|(?P<month_first>{MONTH})\n?(?P<day_after>\d\d?)),?\n?(?P<year>(?:19|20)\d\d)"
+_DATE = (
+    rf"(?:(?P<day>\d\d?)(?:\n?(?:st|nd|rd|th))?\n?(?P<month>{MONTH})"
+    rf"|(?P<month_first>{MONTH})\n?(?P<day_after>\d\d?)),?\n?(?P<year>(?:19|20)\d\d)"
+)
 _PERIOD_END = re.compile(rf"(?:ended|ending|asat|asof|yearto|weeksto|sheetat)\n?(?:on)?{_DATE}")
 _SHORTEST_YEAR_DAYS, _LONGEST_YEAR_DAYS = 350, 380
 
@@ -43,11 +46,12 @@ def year_ends(text: Text) -> tuple[Figure | None, Figure | None]:
 
 
 _FORMS = "|".join(WORDING["names"]["legal_forms"])
-_WORD = r"(?:[A-Z0-9][\w’'&.\-]{0,24}|\([A-Z]\w{1,14}\)|[a-z]{1,4}[A-Z0-9]\w{0,20}|&|and|of|de)"
-_NAME = re.compile(rf"(?<![\w’'&.\-])((?:{_WORD},? ){{1,7}})({_FORMS})(?![A-Za-z])")
+_WORD = r"(?:[A-Z0-9][\w'&.\-]{0,24}|\([A-Z]\w{1,14}\)|[a-z]{1,4}[A-Z0-9]\w{0,20}|&|and|of|de)"
+_NAME = re.compile(rf"(?<![\w'&.\-])((?:{_WORD},? ){{1,7}})({_FORMS})(?![A-Za-z])")
 _ADDRESSED = re.compile("|".join(WORDING["names"]["addressed_to"]))
 _ADDRESSEE = re.compile(
-    rf"(?i:(?:members|holders|directors) of) (?!(?i:the (?:parent )?company))((?:[^ ]{{1,25}} ){{1,6}}?(?:{_FORMS}|Company))(?![A-Za-z])"
+    rf"(?i:(?:members|holders|directors) of) (?!(?i:the (?:parent )?company))"
+    rf"((?:[^ ]{{1,25}} ){{1,6}}?(?:{_FORMS}|Company))(?![A-Za-z])"
 )
 _NOT_IN_A_NAME = set(WORDING["names"]["not_in_a_name"])
 _LEGAL_FORM = re.compile(rf"(?:^the)|(?:{'|'.join(WORDING['names']['ignored_in_a_key'])}){{1,3}}$")
@@ -104,7 +108,7 @@ def company_name(text: Text) -> Figure | None:
 
 
 _INSTITUTION = re.compile(
-    r"(?:[A-Z][a-z’']{2,20},? ){0,3}(?:University|College)(?: of(?: the)?(?: [A-Z][a-z]{2,20}){1,2})?"
+    r"(?:[A-Z][a-z']{2,20},? ){0,3}(?:University|College)(?: of(?: the)?(?: [A-Z][a-z]{2,20}){1,2})?"
 )
 
 

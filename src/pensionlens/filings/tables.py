@@ -50,6 +50,7 @@ _TRAILING_HEADING = re.compile(r"(?: (?:(?:19|20)\d\d|[£$€]\S{0,5}|%)){2,24}$
 _COLUMN_HEADING = re.compile(r"(?:19|20)\d\d|[£$€%]")
 _SPACED_THOUSANDS = re.compile(r"[(£$€]\d{1,3}[^\S\n]\d{3}\b")
 _COMMA_THOUSANDS = re.compile(r"\d,\d{3}\b")
+_CAPITALISED_END = re.compile(r" [A-Z]\w{1,20}$")
 _LONG_WORD = re.compile(r"\b[a-z]{4}")
 _UNFINISHED = re.compile(r"\b(?:of|the|in|and|for|to|on|at|defined|benefit|scheme|plan)$")
 
@@ -78,12 +79,45 @@ def rebuild(text: Text, passage: range) -> list[Row]:
                 stacked = len(cells) == 1 and bool(whole_label)
                 rows.append(Row(first_line, line, whole_label, squash(whole_label), cells, tuple(above)))
                 above = []
-    return rows
+    return [
+        _without_stray_number(row, rows[max(index - 1, 0)], rows[min(index + 1, len(rows) - 1)])
+        for index, row in enumerate(rows)
+    ]
+
+
+def _without_stray_number(row: Row, before: Row, after: Row) -> Row:
+    """A row one cell wider than its neighbours can have a footnote's mark before it, or a page's number after."""
+    widths = {
+        len(other.cells)
+        for other, joined in ((before, not row.above), (after, not after.above))
+        if joined and other is not row
+    }
+    if widths != {len(row.cells) - 1} or len(row.cells) < 3:
+        return row
+
+    def is_stray(cell: Cell, rest: tuple[Cell, ...]) -> bool:
+        plain = not (cell.decimals or cell.percent or cell.nil)
+        return plain and all(
+            other.decimals or other.percent or other.nil or other.size >= 1000 for other in rest
+        )
+
+    if (
+        row.cells[0].size < 50
+        and is_stray(row.cells[0], row.cells[1:3])
+        and (row.cells[0].value < 0 or not row.cells[1].decimals)
+    ):
+        return replace(row, cells=row.cells[1:])
+    if 0 < row.cells[-1].value < 500 and is_stray(row.cells[-1], row.cells[-3:-1]):
+        return replace(row, cells=row.cells[:-1])
+    return row
 
 
 def _is_not_a_row(label: str, cell: Cell) -> bool:
-    """A sentence, a running head or a wrapped label can end in one figure."""
-    return (cell.nil and bool(label)) or is_prose(label) or says("furniture", squash(label))
+    """A sentence, a running head or a wrapped label can end in one figure, and a heading in a footnote's mark."""
+    is_mark = (
+        -9 <= cell.value < 0 and not (cell.decimals or cell.percent) and bool(_CAPITALISED_END.search(label))
+    )
+    return is_mark or (cell.nil and bool(label)) or is_prose(label) or says("furniture", squash(label))
 
 
 def is_prose(text: str) -> bool:

@@ -1,7 +1,7 @@
 """A report as numbered lines, and the stretches of them that are about pensions."""
 
 import re
-from bisect import bisect_left, bisect_right
+from bisect import bisect_right
 from collections.abc import Iterator
 from itertools import accumulate
 
@@ -11,13 +11,18 @@ from pensionlens.filings.wording import WORDING
 LONGEST_LINE = 4000
 _LONGEST_QUOTE = 300
 _LIGATURES = {"ﬁ": "fi", "ﬂ": "fl", "ﬀ": "ff", "ﬃ": "ffi", "ﬄ": "ffl"}
-_IGNORED = " \t\r\xa0\u2009\u202f\xad’'-"
+_PLAIN = (
+    _LIGATURES
+    | dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212", "-")
+    | dict.fromkeys("\u2018\u2019", "'")
+)
+_IGNORED = " \t\xa0\u2009\u202f\xad'-"
 # A note's words lie no further apart than this, and its tables no further than this from them.
 _GAP_LINES, MARGIN_LINES = 170, 60
 
 
 class Text:
-    """The lines as printed, and `packed`: all the text in lower case without spaces, to search quickly."""
+    """The lines in plain letters and dashes, and `packed`: all of them in lower case without spaces, to search."""
 
     def __init__(self, document: Document) -> None:
         text = document.text.replace("\r\n", "\n").replace("\r", "\n")
@@ -25,8 +30,8 @@ class Text:
         self._page_starts = [0, *accumulate(page.count("\n") + 1 for page in pages[:-1])]
         text = text.replace("\f", "\n")
         self._printed = text.split("\n")
-        for ligature, letters in _LIGATURES.items():
-            text = text.replace(ligature, letters)
+        for typeset, plain in _PLAIN.items():
+            text = text.replace(typeset, plain)
         self.lines = text.split("\n")
         packed = text.lower()
         for character in _IGNORED:
@@ -83,11 +88,8 @@ def _excerpt(quote: str, value: float | str) -> str:
     return quote[start : start + _LONGEST_QUOTE].strip()
 
 
-def pension_passages(text: Text) -> list[range]:
-    """Runs of lines that use a pension note's words, with the likeliest note first.
-
-    The group's note comes before the parent company's, so an earlier run beats a somewhat richer one.
-    """
+def pension_passages(text: Text) -> list[tuple[range, int]]:
+    """Runs of lines that use a pension note's words, each with how many of its lines do, richest first."""
     marks = text.lines_with(*WORDING["squashed"]["note"])
     runs: list[list[int]] = []
     for mark in marks:
@@ -95,11 +97,8 @@ def pension_passages(text: Text) -> list[range]:
             runs[-1].append(mark)
         else:
             runs.append([mark])
-    passages = [
-        range(max(run[0] - MARGIN_LINES, 0), min(run[-1] + MARGIN_LINES, len(text.lines))) for run in runs
+    runs = sorted((run for run in runs if len(run) > 1), key=len, reverse=True)
+    last = len(text.lines)
+    return [
+        (range(max(run[0] - MARGIN_LINES, 0), min(run[-1] + MARGIN_LINES, last)), len(run)) for run in runs
     ]
-
-    def richness(passage: range) -> int:
-        return bisect_left(marks, passage.stop) - bisect_left(marks, passage.start)
-
-    return sorted((passage for passage in passages if richness(passage) > 1), key=richness, reverse=True)

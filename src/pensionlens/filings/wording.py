@@ -2,7 +2,7 @@
 
 import re
 import tomllib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from importlib import resources
 
 WORDING = tomllib.loads(resources.files(__package__).joinpath("wording.toml").read_text(encoding="utf-8"))
@@ -28,6 +28,10 @@ def prints(meaning: str, text: str) -> bool:
     return _PRINTED[meaning].search(text) is not None
 
 
+def printed_matches(meaning: str, text: str) -> Iterator[re.Match[str]]:
+    return _PRINTED[meaning].finditer(text)
+
+
 def last_said(meaning: str, squashed: str) -> int:
     """Where the meaning is last found, or -1."""
     return max((match.start() for match in _PHRASES[meaning].finditer(squashed)), default=-1)
@@ -41,4 +45,4 @@ def whole_words(words: Iterable[str]) -> str:
         return letters if word[-1].isupper() or word.isupper() else f"(?i:{letters})"
 
     phrases = sorted(words, key=len, reverse=True)
-    return "|".join(" ?[-–]? ?".join(spaced(word) for word in re.split("[ -]", phrase)) for phrase in phrases)
+    return "|".join(" ?-? ?".join(spaced(word) for word in re.split("[ -]", phrase)) for phrase in phrases)
