@@ -78,9 +78,10 @@ def _lines(months: pd.DataFrame, **y_axis: Any) -> Any:
     colours, dashes = zip(*(_LINES[name] for name in names), strict=True)
     legend = {"title": None, "symbolType": "stroke", "symbolSize": 500, "symbolStrokeWidth": 2.5}
     first, last = months["month_end"].dt.year.agg(["min", "max"])
-    years = range(first, last + 2, 1 + (last - first) // 8)
-    by_year = {"format": "%Y", "values": [{"year": year, "utc": True} for year in years]}
-    axis = by_year if last > first + 1 else {"format": "%Y-%m", "tickCount": {"interval": "month", "step": 3}}
+    # Most year-ends are Decembers, which a tick at the turn of the year would seem to put in the next.
+    ticks = [{"year": year, "month": 12, "date": 31, "utc": True} for year in range(first, last + 1)]
+    spacing = {"values": ticks[:: 1 + len(ticks) // 6]} if len(ticks) > 2 else {"tickCount": 4}
+    axis = {"format": "%b %Y", **spacing}
     base = alt.Chart(points, width=PANEL_WIDTH, height=230).encode(
         x=alt.X("month:T", title=None, scale={"type": "utc", "padding": 10}, axis=axis),
         y=alt.Y("value:Q", **y_axis),
