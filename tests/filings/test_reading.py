@@ -179,11 +179,14 @@ def test_the_uk_schemes_are_found_in_each_layout(table):
 
 
 OTHER_RATES = {
-    "impairment": "The assumptions used to test goodwill for impairment were as follows:\n2019 2018\nDiscount rate 9.5% 9.0%\n",
-    "funding": "The technical provisions were set on the following assumptions:\n2019 2018\nDiscount rate 3.9% 4.1%\nInflation 3.0% 3.0%\n",
-    "cost": "The assumptions used to determine the net cost were as follows:\n2019 2018\nDiscount rate 2.7% 2.9%\nInflation 3.1% 3.0%\n",
-    "sensitivity": "The sensitivity of the obligation is as follows:\n2019 2018\nDiscount rate 0.5% 0.5%\nInflation 0.5% 0.5%\n",
-    "overseas": "The assumptions for the German scheme were as follows:\n2019 2018\nDiscount rate 1.4% 1.6%\nInflation 1.8% 1.8%\n",
+    purpose: f"{sentence} as follows:\n2019 2018\nDiscount rate {rates}\nInflation 3.0% 3.0%\n"
+    for purpose, sentence, rates in [
+        ("impairment", "The assumptions used to test goodwill for impairment were", "9.5% 9.0%"),
+        ("funding", "The technical provisions were set on assumptions", "3.9% 4.1%"),
+        ("cost", "The assumptions used to determine the net cost were", "2.7% 2.9%"),
+        ("sensitivity", "The sensitivity of the obligation is", "0.5% 0.5%"),
+        ("overseas", "The assumptions for the German scheme were", "1.4% 1.6%"),
+    ]
 }
 
 
@@ -216,7 +219,9 @@ def test_a_scheme_abroad_or_shared_gives_no_row():
 
 
 def test_the_country_chooses_the_column():
-    rates = "The actuarial assumptions were as follows:\nUS UK\n2019 2018 2019 2018\nDiscount rate 3.9% 4.0% 2.45% 2.7%\n"
+    rates = (
+        "The actuarial assumptions were:\nUS UK\n2019 2018 2019 2018\nDiscount rate 3.9% 4.0% 2.45% 2.7%\n"
+    )
     table = "The amounts are as follows:\n" + UK_BESIDE_OTHERS["the US first, and years within countries"]
     american = read(INTRODUCTION, rates, table, country="US")
     assert core(american) == {"discount_rate": 3.9, "obligation": 92_000_000, "plan_assets": 90_500_000}

@@ -86,9 +86,11 @@ def unit_in(text: str, line: int = 0) -> Unit | None:
 class Headings:
     """Names the columns of a passage's rows."""
 
-    def __init__(self, rows: list[Row], country: Country, year_end: date | None) -> None:
+    def __init__(
+        self, rows: list[Row], country: Country, year_end: date | None, with_region: bool = False
+    ) -> None:
         self.rows, self.country = rows, country
-        self._pattern = scope_pattern(country)
+        self._pattern = scope_pattern(country, with_region)
         self._scopes: dict[str, list[Scope]] = {}
         year = year_end.year if year_end else None
         self._years = [_years_over(row, year) for row in rows]

@@ -93,6 +93,9 @@ def _note(text: Text, passage: range, country: Country, year_end: date | None) -
         rate.beside_abroad for rate in rates
     ):
         places.add(Scope.ABROAD)
+    if Scope.HOME in places and rates and all(rate.scope is Scope.ABROAD for rate in rates):
+        # Where the country has no column of its own, its region's rate is the narrowest that is given.
+        rates = discount_rows(Headings(rows, country, year_end, with_region=True))
     own = any(
         one.assets and 1 < one.scale < 1e9 and not prints("shared_scheme", _before(text, headings, one, 90))
         for one in balances
@@ -129,11 +132,7 @@ def _before(text: Text, headings: Headings, balance: Balance, lines: int = 15) -
 def _places(text: Text, passage: range, headings: Headings, rate_is_abroad: bool) -> set[Scope]:
     """Where the note says that its defined-benefit schemes are, or shows it by the country's own terms."""
     words = text.passage(passage.start, passage.stop)
-    clauses = [
-        _CLAUSE_END.split(words[max(match.start() - 40, 0) : match.start()])[-1]
-        + _CLAUSE_END.split(words[match.start() : match.end() + 130])[0]
-        for match in islice(printed_matches("about_schemes", words), _MOST_MENTIONS)
-    ]
+    clauses = _clauses(words)
     named = Counter(place for clause in clauses for place in headings.places_in(clause))
     places = set(named)
     mostly_abroad = named[Scope.ABROAD] > len(clauses) / 8
@@ -149,7 +148,26 @@ def _places(text: Text, passage: range, headings: Headings, rate_is_abroad: bool
         )
         places |= {Scope.HOME} if about[Scope.HOME] and not mostly_abroad else set()
         places |= {Scope.ABROAD} if about[Scope.ABROAD] > 1 else set()
+        if Scope.HOME not in places and not mostly_abroad:
+            elsewhere = _places_in_report(text, headings)
+            places |= elsewhere & {Scope.HOME} if prints(f"{headings.country}_hints", words) else elsewhere
     return places
+
+
+def _clauses(words: str) -> list[str]:
+    """What is said of defined-benefit schemes, short of the next sentence or another kind of scheme."""
+    return [
+        _CLAUSE_END.split(words[max(match.start() - 40, 0) : match.start()])[-1]
+        + _CLAUSE_END.split(words[match.start() : match.end() + 130])[0]
+        for match in islice(printed_matches("about_schemes", words), _MOST_MENTIONS)
+    ]
+
+
+def _places_in_report(text: Text, headings: Headings) -> set[Scope]:
+    """A note that names no country can rely on the accounting policies or the review."""
+    lines = text.lines_with("definedbenefit", "finalsalary")[: 2 * _MOST_MENTIONS]
+    clauses = (clause for line in lines for clause in _clauses(text.passage(line - 1, line + 1)))
+    return {place for clause in clauses for place in headings.places_in(clause)}
 
 
 def _places_of_a_scheme(text: Text, line: int, headings: Headings) -> set[Scope]:

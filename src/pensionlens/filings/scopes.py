@@ -32,10 +32,13 @@ _VAGUE = {Scope.OTHER, Scope.GROUP, Scope.PARENT, Scope.UNFUNDED}
 
 
 @cache
-def scope_pattern(country: Country) -> re.Pattern[str]:
+def scope_pattern(country: Country, with_region: bool) -> re.Pattern[str]:
     places = WORDING["places"]
     home = places[country] + (places["domestic"] if country == "US" else [])
     abroad = places["abroad"] + places["US" if country == "GB" else "GB"]
+    if with_region:
+        region = WORDING["region"][country]
+        home, abroad = home + region, [place for place in abroad if place not in region]
     words = {"abroad": abroad, "home": home} | WORDING["headings"]
     groups = "|".join(f"(?P<{scope}>{whole_words(listed)})" for scope, listed in words.items())
     return re.compile(rf"(?<![A-Za-z.])(?=[A-Za-z])(?:{groups})(?![A-Za-z$])")
