@@ -12,6 +12,7 @@ import pandas as pd
 from pensionlens import load_study
 from pensionlens.duration.assign import assign_durations
 from pensionlens.duration.known import known_durations
+from pensionlens.duration.training_set import DurationRequest
 from pensionlens.econometrics.estimation import estimate_all
 from pensionlens.ingest.reading import read_schemes
 from pensionlens.measures.measuring import measure
@@ -28,7 +29,9 @@ def estimates_of_b(seed, folder):
     # One split is enough: the comparison of models does not touch the predictions.
     study = study.model_copy(update={"duration": study.duration.model_copy(update={"splits": 1})})
     schemes = read_schemes(study).schemes
-    durations = assign_durations(schemes, known_durations(schemes, study.duration), study).columns
+    durations = assign_durations(
+        schemes, known_durations(schemes, study.duration), DurationRequest.of(study)
+    ).columns
     sample = measure(schemes.join(durations), synthetic_curves(), study.sample).sample
     estimates = estimate_all(sample, study.sample).estimates
     return estimates[estimates["term"] == "adj_ratio_duration"].set_index("spec").loc[SPECS]

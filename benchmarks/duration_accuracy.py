@@ -12,6 +12,7 @@ from pensionlens import load_study
 from pensionlens.duration.assign import assign_durations, train_afresh
 from pensionlens.duration.intervals import known_intervals
 from pensionlens.duration.known import known_durations
+from pensionlens.duration.training_set import DurationRequest
 from pensionlens.ingest.reading import read_schemes
 
 REPORTED = "reported_duration_years"
@@ -38,7 +39,7 @@ def durations(schemes, study, **settings):
     study = study.model_copy(update={"duration": study.duration.model_copy(update=settings)})
     known = known_durations(schemes, study.duration)
     return assign_durations(
-        schemes, known, study, trainer=lambda rows: train_afresh(rows.changed(splits=0))
+        schemes, known, DurationRequest.of(study), trainer=lambda rows: train_afresh(rows.changed(splits=0))
     ).columns
 
 

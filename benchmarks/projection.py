@@ -12,6 +12,7 @@ import pandas as pd
 from pensionlens import load_study
 from pensionlens.duration.assign import assign_durations
 from pensionlens.duration.known import known_durations
+from pensionlens.duration.training_set import DurationRequest
 from pensionlens.errors import InputError
 from pensionlens.ingest.reading import read_schemes
 from pensionlens.measures.measuring import measure
@@ -28,7 +29,7 @@ def panel_and_curves(name):
     study = study.model_copy(update={"duration": study.duration.model_copy(update={"as_of": True})})
     schemes = read_schemes(study).schemes
     curves = study_curves(study, schemes)
-    durations = assign_durations(schemes, known_durations(schemes, study.duration), study)
+    durations = assign_durations(schemes, known_durations(schemes, study.duration), DurationRequest.of(study))
     return measure(schemes.join(durations.columns), curves, study.sample).panel, curves
 
 

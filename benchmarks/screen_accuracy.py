@@ -18,6 +18,7 @@ import pandas as pd
 from pensionlens.curves.benchmark import BenchmarkCurves
 from pensionlens.duration.assign import assign_durations, train_afresh
 from pensionlens.duration.known import known_durations
+from pensionlens.duration.training_set import DurationRequest
 from pensionlens.ingest.reading import read_schemes
 from pensionlens.measures.measuring import measure
 from pensionlens.pipeline.study_curves import study_curves
@@ -114,7 +115,10 @@ def screened_panel(case: Case, curves: BenchmarkCurves, seed: int) -> pd.DataFra
     known = known_durations(read.schemes, study.duration)
     # The comparison of learners is slow, and changes no prediction.
     durations = assign_durations(
-        read.schemes, known, study, trainer=lambda rows: train_afresh(rows.changed(splits=0))
+        read.schemes,
+        known,
+        DurationRequest.of(study),
+        trainer=lambda rows: train_afresh(rows.changed(splits=0)),
     )
     panel = measure(read.schemes.join(durations.columns), curves, study.sample).panel
     screened = screen(panel, read.issues, curves, study.screen)

@@ -21,6 +21,7 @@ from pensionlens.curves.loading import load_market_curves
 from pensionlens.duration.assign import assign_durations
 from pensionlens.duration.known import known_durations
 from pensionlens.duration.training import train
+from pensionlens.duration.training_set import DurationRequest
 from pensionlens.econometrics.estimation import estimate_all
 from pensionlens.ingest.reading import read_schemes
 from pensionlens.measures.measuring import measure
@@ -41,7 +42,9 @@ def quickest(stage, fresh_arguments=tuple):
 @threadpool_limits.wrap(1, "blas")
 def our_seconds(study):
     def durations(**options):
-        return assign_durations(schemes, known_durations(schemes, study.duration), study, **options).columns
+        return assign_durations(
+            schemes, known_durations(schemes, study.duration), DurationRequest.of(study), **options
+        ).columns
 
     def unused_curves():
         # A history indexes its months on first use, which a repeat must pay for again.

@@ -4,6 +4,7 @@ from support import small_panel, small_study
 
 from pensionlens.duration.assign import assign_durations, train_afresh
 from pensionlens.duration.known import known_durations
+from pensionlens.duration.training_set import DurationRequest
 from pensionlens.ingest.reading import read_schemes
 
 
@@ -45,7 +46,7 @@ def assign(read):
         splits = settings.get("splits", 0)
         known = known_durations(schemes, study.duration)
         return assign_durations(
-            schemes, known, study, saved, lambda t: train_afresh(t.changed(splits=splits))
+            schemes, known, DurationRequest.of(study), saved, lambda t: train_afresh(t.changed(splits=splits))
         )
 
     return stage

@@ -13,6 +13,7 @@ from pensionlens.duration.assign import assign_durations, train_afresh
 from pensionlens.duration.card import MODEL_FORMAT_VERSION
 from pensionlens.duration.known import known_durations
 from pensionlens.duration.store import save_model
+from pensionlens.duration.training_set import DurationRequest
 from pensionlens.ingest.reading import read_schemes
 from pensionlens.simulation.demo_curves import synthetic_curves
 from pensionlens.simulation.demo_panel import synthetic_panel
@@ -55,7 +56,7 @@ def main(folder):
     study = load_study(folder / "study.toml")
     schemes = read_schemes(study).schemes
     columns = assign_durations(
-        schemes, known_durations(schemes, study.duration), study, None, train_and_save
+        schemes, known_durations(schemes, study.duration), DurationRequest.of(study), None, train_and_save
     ).columns
     columns[columns["duration_source"] == "predicted"].to_csv(folder / "predicted.csv", index_label="row")
 

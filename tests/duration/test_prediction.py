@@ -12,7 +12,7 @@ from pensionlens.duration.comparison import held_out_predictions
 from pensionlens.duration.features import scheme_features
 from pensionlens.duration.history import duration_record
 from pensionlens.duration.known import known_durations
-from pensionlens.duration.training_set import training_set
+from pensionlens.duration.training_set import DurationRequest, training_set
 from pensionlens.ingest.reading import read_schemes
 
 
@@ -63,7 +63,11 @@ def test_no_held_out_value_reaches_any_model_of_the_comparison(read, learnable_p
     def predictions(poisoned):
         changed = record.copy()
         changed.loc[rows[poisoned], ["reported", "inferred"]] = 39.0
-        return pd.concat(held_out_predictions(training_set(scheme_features(schemes), changed, study), split))
+        return pd.concat(
+            held_out_predictions(
+                training_set(scheme_features(schemes), changed, DurationRequest.of(study)), split
+            )
+        )
 
     clean = predictions([])
     assert predictions(split[1]).equals(clean)

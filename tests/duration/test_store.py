@@ -18,7 +18,7 @@ from pensionlens.duration.features import scheme_features
 from pensionlens.duration.history import duration_record
 from pensionlens.duration.known import known_durations
 from pensionlens.duration.store import read_archive, write_archive
-from pensionlens.duration.training_set import training_set
+from pensionlens.duration.training_set import DurationRequest, training_set
 from pensionlens.ingest.reading import read_schemes
 from pensionlens.pipeline.sequence import run_step, run_steps
 from pensionlens.reporting.model_card import card_html
@@ -40,7 +40,9 @@ def test_a_model_of_every_format_opens_whole_and_predicts_as_it_did(version):
     folder = STORED / f"v{version}"
     study, model = load_study(folder / "study.toml"), store.load_model(folder / "model")
     schemes = read_schemes(study).schemes
-    found = assign_durations(schemes, known_durations(schemes, study.duration), study, model).columns
+    found = assign_durations(
+        schemes, known_durations(schemes, study.duration), DurationRequest.of(study), model
+    ).columns
     expected = pd.read_csv(folder / "predicted.csv", index_col="row").rename_axis(None)
     pd.testing.assert_frame_equal(found.loc[expected.index, list(expected)], expected, rtol=1e-12)
     assert model.card.data_hash in card_html(model.card)
@@ -74,7 +76,9 @@ def test_a_run_saves_its_model_and_later_runs_reuse_it(tmp_path, learnable_panel
 def test_the_comparison_beside_other_steps_gives_the_card_of_one_made_directly(tmp_path, learnable_panel):
     run = run_to_durations(tmp_path, learnable_panel(40).drop(columns="truth"), "run", splits=1)
     schemes = read_schemes(run.study).schemes
-    direct = assign_durations(schemes, known_durations(schemes, run.study.duration), run.study).summary
+    direct = assign_durations(
+        schemes, known_durations(schemes, run.study.duration), DurationRequest.of(run.study)
+    ).summary
     assert len(direct.card.errors) == 12
     assert run.detail("duration", DurationSummary) == direct
     assert [name for name in run.manifest.outputs if name.startswith(".")] == []
@@ -99,7 +103,7 @@ def test_whatever_shapes_a_model_changes_its_id(read, learnable_panel):
         study, schemes = read(panel, **settings)
         record = duration_record(schemes, known_durations(schemes, study.duration).by_source)
         study = study.model_copy(update={"seed": seed, "synthetic": synthetic})
-        return training_set(scheme_features(schemes), record, study)
+        return training_set(scheme_features(schemes), record, DurationRequest.of(study))
 
     panel = learnable_panel()
     row = panel["duration"].first_valid_index()
@@ -124,7 +128,7 @@ def test_whatever_shapes_a_model_changes_its_id(read, learnable_panel):
 def test_a_stored_model_under_another_models_name_is_refused(tmp_path, read, learnable_panel):
     study, schemes = read(learnable_panel())
     record = duration_record(schemes, known_durations(schemes, study.duration).by_source)
-    training = training_set(scheme_features(schemes), record, study)
+    training = training_set(scheme_features(schemes), record, DurationRequest.of(study))
     shutil.copytree(STORED / "v1/model", tmp_path / f"small-{training.model_id}")
     with pytest.raises(InputError, match=r"another model.*Remove the folder"):
         store.stored_model(training, store.model_folder(training, "small", tmp_path))

@@ -11,10 +11,9 @@ from pensionlens.duration.history import duration_record
 from pensionlens.duration.intervals import agreements, known_intervals
 from pensionlens.duration.known import KnownDurations
 from pensionlens.duration.model import DurationModel
-from pensionlens.duration.training_set import MIN_SCHEMES, TrainingSet, training_set
+from pensionlens.duration.training_set import MIN_SCHEMES, DurationRequest, TrainingSet, training_set
 from pensionlens.errors import InputError
 from pensionlens.study.duration import LONGEST_YEARS, SHORTEST_YEARS
-from pensionlens.study.model import Study
 
 Trainer = Callable[[TrainingSet], DurationModel]
 
@@ -45,17 +44,17 @@ def train_afresh(training: TrainingSet) -> DurationModel:
 def assign_durations(
     schemes: pd.DataFrame,
     known: KnownDurations,
-    study: Study,
+    request: DurationRequest,
     model: DurationModel | None = None,
     trainer: Trainer = train_afresh,
 ) -> Durations:
     """`model` is used if given; otherwise `trainer` makes one, where it is needed and possible."""
-    settings = study.duration
+    settings = request.settings
     stages = _stages(schemes["year"], settings.as_of)
     bounds = pd.concat(known_intervals(known.by_source[visible])[due[visible]] for visible, due in stages)
     table = bounds.reindex(schemes.index).assign(years=known.years, source=known.source)
 
-    predicted = _predict(schemes, known, study, model, trainer) if known.years.hasnans else _Predicted()
+    predicted = _predict(schemes, known, request, model, trainer) if known.years.hasnans else _Predicted()
     for rows in predicted.rows:
         _fill(table, rows.index, "predicted", rows["years"], rows["margin"])
 
@@ -65,7 +64,7 @@ def assign_durations(
         notes.append(f"{len(left):,} rows take the assumed duration of {settings.assumed_years:g} years.")
     elif len(left) == len(table):
         remedy = "Add durations, sensitivities or expected payments, or set assumed_years under [duration]."
-        raise InputError("no row has a duration.", remedy, file=study.path)
+        raise InputError("no row has a duration.", remedy, file=request.study_file)
     elif len(left):
         notes.append(f"{len(left):,} rows have no duration; assumed_years under [duration] would give one.")
 
@@ -105,22 +104,26 @@ def _fill(
 
 
 def _predict(
-    schemes: pd.DataFrame, known: KnownDurations, study: Study, given: DurationModel | None, trainer: Trainer
+    schemes: pd.DataFrame,
+    known: KnownDurations,
+    request: DurationRequest,
+    given: DurationModel | None,
+    trainer: Trainer,
 ) -> _Predicted:
     result, unknown = _Predicted(), known.years.isna()
     features, record = scheme_features(schemes), duration_record(schemes, known.by_source)
     if given:
-        _check_fit_for_study(given.card, study, schemes.loc[unknown, "year"].min())
+        _check_fit_for_study(given.card, request, schemes.loc[unknown, "year"].min())
         result.notes.extend(_lacking_features(given.card, features))
 
-    stages = [(visible, due & unknown) for visible, due in _stages(record["year"], study.duration.as_of)]
+    stages = [(visible, due & unknown) for visible, due in _stages(record["year"], request.settings.as_of)]
     stages = [(visible, wanted) for visible, wanted in stages if wanted.any()]
     for visible, wanted in stages:
         model = given
         if model is None:
-            training = training_set(features[visible], record[visible], study)
-            if obstacle := _obstacle(training, study):
-                when = f" as of {record.loc[wanted, 'year'].max()}" if study.duration.as_of else ""
+            training = training_set(features[visible], record[visible], request)
+            if obstacle := _obstacle(training, request):
+                when = f" as of {record.loc[wanted, 'year'].max()}" if request.settings.as_of else ""
                 result.notes.append(f"The forest was not trained{when}: {obstacle}.")
                 continue
             # The report shows the last model only, so earlier ones go without the slow comparison.
@@ -133,20 +136,20 @@ def _predict(
     return result
 
 
-def _obstacle(training: TrainingSet, study: Study) -> str:
+def _obstacle(training: TrainingSet, request: DurationRequest) -> str:
     n_rows, n_schemes = len(training.record), training.record["scheme_id"].nunique()
-    if n_rows < study.duration.min_known:
-        return f"too few durations are known, {n_rows:,} where it needs {study.duration.min_known:,}"
+    if n_rows < request.settings.min_known:
+        return f"too few durations are known, {n_rows:,} where it needs {request.settings.min_known:,}"
     if n_schemes < MIN_SCHEMES:
         return f"too few schemes have a known duration, {n_schemes} where it needs {MIN_SCHEMES}"
     return "" if training.feature_names else "the data has none of its features"
 
 
-def _check_fit_for_study(card: ModelCard, study: Study, first_year_wanted: int) -> None:
+def _check_fit_for_study(card: ModelCard, request: DurationRequest, first_year_wanted: int) -> None:
     """A saved model must not undo what the study asks for."""
-    settings = study.duration
+    settings = request.settings
     conflicts = {
-        "was trained on synthetic data, and this study's is not": card.synthetic and not study.synthetic,
+        "was trained on synthetic data, and this study's is not": card.synthetic and not request.synthetic,
         "is not the paper's forest": settings.predictor == "paper" != card.predictor,
         'uses the discount rate, which features = "without_rate" bars': (
             settings.features == "without_rate" and any(name in RATE_FEATURES for name in card.features)
@@ -159,7 +162,7 @@ def _check_fit_for_study(card: ModelCard, study: Study, first_year_wanted: int) 
     for conflict, found in conflicts.items():
         if found:
             remedy = "Name another, or remove model under [duration] to train afresh."
-            raise InputError(f"duration model {card.model_id} {conflict}.", remedy, file=study.path)
+            raise InputError(f"duration model {card.model_id} {conflict}.", remedy, file=request.study_file)
 
 
 def _lacking_features(card: ModelCard, features: pd.DataFrame) -> list[str]:

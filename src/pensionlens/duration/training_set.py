@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from importlib.metadata import version
 from importlib.resources import files
+from pathlib import Path
 from typing import Self
 
 import numpy as np
@@ -12,10 +13,25 @@ import pandas as pd
 
 from pensionlens.duration.features import ADDED_FEATURES, RATE_FEATURES, choose_features, with_industries
 from pensionlens.hashing import value_hash
+from pensionlens.study.duration import DurationSettings
 from pensionlens.study.model import Study
 from pensionlens.version import __version__
 
 MIN_SCHEMES = 5  # Errors for unseen schemes need some to leave out.
+
+
+@dataclass(frozen=True)
+class DurationRequest:
+    """All that the duration stage takes from a study."""
+
+    settings: DurationSettings
+    seed: int = 0
+    synthetic: bool = False
+    study_file: Path | None = None  # For errors to name.
+
+    @classmethod
+    def of(cls, study: Study) -> Self:
+        return cls(study.duration, study.seed, study.synthetic, study.path)
 
 
 @dataclass(frozen=True)
@@ -78,9 +94,9 @@ class TrainingSet:
         return value_hash(self.data_hash, vars(self.recipe), versions(), _code_hash())[:16]
 
 
-def training_set(features: pd.DataFrame, record: pd.DataFrame, study: Study) -> TrainingSet:
+def training_set(features: pd.DataFrame, record: pd.DataFrame, request: DurationRequest) -> TrainingSet:
     """The rows with a known duration."""
-    settings = study.duration
+    settings = request.settings
     known = record[["reported", "inferred"]].notna().any(axis=1)
     reporting = record.loc[record["reported"].notna(), "scheme_id"]
     recipe = Recipe(
@@ -89,8 +105,8 @@ def training_set(features: pd.DataFrame, record: pd.DataFrame, study: Study) -> 
         as_of=settings.as_of,
         aims_at_reported=len(reporting) >= settings.min_known and reporting.nunique() >= MIN_SCHEMES,
         splits=settings.splits,
-        seed=study.seed,
-        synthetic=study.synthetic,
+        seed=request.seed,
+        synthetic=request.synthetic,
     )
     names = choose_features(features[known])
     return TrainingSet(with_industries(features[known], names)[names], record[known], recipe)

@@ -7,7 +7,7 @@ from pensionlens.duration.assign import assign_durations
 from pensionlens.duration.known import known_durations
 from pensionlens.duration.model import DurationModel
 from pensionlens.duration.store import model_folder, named_model, save_model, save_uncompared, stored_model
-from pensionlens.duration.training_set import TrainingSet
+from pensionlens.duration.training_set import DurationRequest, TrainingSet
 from pensionlens.pipeline.steps import Artifacts
 from pensionlens.reporting.model_card import card_html
 from pensionlens.runs.draft import Draft
@@ -19,7 +19,9 @@ def run(draft: Draft) -> Artifacts:
     study, schemes = draft.study, draft.scheme_years
     known = known_durations(schemes, study.duration)
     model = named_model(study) if study.duration.model else None
-    durations = assign_durations(schemes, known, study, model, partial(_stored_or_trained, draft))
+    durations = assign_durations(
+        schemes, known, DurationRequest.of(study), model, partial(_stored_or_trained, draft)
+    )
     draft.add_columns(durations.columns)
     draft.add_issues(known.issues)
     draft.save_detail("duration", durations.summary)
