@@ -76,7 +76,7 @@ def finished_run(runs, process, log, with_notices):
     return open_run(runs)
 
 
-def test_a_schedule_fires_and_fires_again_after_a_restart(tmp_path):
+def test_a_schedule_fires_and_fires_again_after_a_restart(cli, tmp_path):
     curves = {"aa": {"source": "treasury", "files": ["data/hqmeom.xls"]}}
     panel = small_panel(years=[2018])
     study, port, log = write_study(tmp_path, panel, curves=curves), free_port(), tmp_path / "log"
@@ -109,6 +109,8 @@ def test_a_schedule_fires_and_fires_again_after_a_restart(tmp_path):
         assert first.manifest.notices == []
         assert "first run" in (first.path / "changes/summary.md").read_text()
 
+        decision = ["0003", "--status", "asked", "--note", "Spoke to Quillfeather", "--workspace", tmp_path]
+        assert cli("decide", first.path, *decision).status == 0
         server.answers["/hqm"] = [Answer(status=404)]
         panel.loc[0, "obligation"] += 1
         panel.to_csv(tmp_path / "schemes.csv", index=False)
@@ -125,6 +127,9 @@ def test_a_schedule_fires_and_fires_again_after_a_restart(tmp_path):
 
     assert (again["id"], again["paused"]) == (deployment["id"], False)
     assert verify_run(second.path).passed
+    # A reviewer's note is kept even from a server that is told of schemes.
+    assert "Quillfeather" in (second.path / "changes/summary.md").read_text(encoding="utf-8")
+    assert "Quillfeather" not in everything_stored(tmp_path / "prefect")
     assert "Inputs restated: 1" in changes[0]["data"]
     for name in ("changes/summary.md", "report.html"):
         assert "The last good file is kept" in (second.path / name).read_text(encoding="utf-8")
