@@ -73,7 +73,8 @@ def check_scheme(
 ) -> SchemeCheck:
     """Screen one scheme as a run screens one without peers. The duration is taken as exact.
 
-    With no study the built-in curves serve. Raises `InputError` for an impossible figure, or a year-end that the curves lack.
+    With no study the built-in curves serve.
+    Raises `InputError` for an impossible figure, or a year-end that the curves lack.
     """
     _refuse_impossible(rate_pct, duration_years, obligation, plan_assets)
     study = study_or_builtin(study, currency)
