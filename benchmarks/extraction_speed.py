@@ -23,12 +23,13 @@ PHRASES = re.compile(
 )
 TEXT_TARGET, PDF_TARGET, MEMORY_TARGET = 5.0, 1.5, 1.5
 
-# Imports are left out of the time: they cost the same for one report as for a thousand.
+# Imports are left out of the time: they cost the same for one report as for a thousand. There is one worker, as in
+# the baselines, because two that share a core each take more CPU time.
 MEASURE = """
 import json, os, resource, sys
 from pensionlens import extract_reports
 before = sum(os.times()[:4])
-extract_reports(sys.argv[1], sys.argv[2], country=sys.argv[3])
+extract_reports(sys.argv[1], sys.argv[2], country=sys.argv[3], workers=1)
 peaks = [resource.getrusage(who).ru_maxrss / 1e3 for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)]
 print(json.dumps([sum(os.times()[:4]) - before, max(peaks)]))
 """
