@@ -17,7 +17,7 @@ from pensionlens.curves.anchors import anchor_shifts, read_anchors
 from pensionlens.curves.readers.eiopa import MATURITIES_YEARS
 from pensionlens.duration.known import known_durations
 from pensionlens.ingest.reading import read_schemes
-from pensionlens.pipeline.study_curves import study_curves, study_or_builtin
+from pensionlens.measures.study_curves import study_curves, study_or_builtin
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 USUAL_YEARS = {"GBP": 18.0, "EUR": 12.0, "USD": 12.0}

@@ -16,10 +16,9 @@ from pensionlens.duration.training_set import DurationRequest
 from pensionlens.econometrics.estimation import estimate_all
 from pensionlens.ingest.reading import read_schemes
 from pensionlens.measures.measuring import measure
-from pensionlens.pipeline.demo import write_demo
+from pensionlens.simulation.demo import PLANTED_B, write_demo
 from pensionlens.simulation.demo_curves import synthetic_curves
-from pensionlens.simulation.demo_panel import PLANTED_B
-from pensionlens.workspace import Workspace
+from pensionlens.storage.workspace import Workspace
 
 SPECS = ["univariate", "benchmark", "controls", "firm_fe"]
 

@@ -14,7 +14,7 @@ from pymort import MortXML
 from pensionlens import load_study
 from pensionlens.duration.features import scheme_features
 from pensionlens.duration.intervals import known_intervals
-from pensionlens.duration.payments import PAYMENT_COLUMNS, payments_duration
+from pensionlens.duration.known import PAYMENT_COLUMNS, payments_duration
 from pensionlens.ingest.reading import read_schemes
 
 # The width of the tail's bell was chosen on RP-2000 with no future service, so the others test it.

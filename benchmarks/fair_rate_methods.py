@@ -2,9 +2,9 @@
 
 import time
 
+from pensionlens.valuation.fair_rate.members import synthetic_members
 from pensionlens.valuation.fair_rate.plan import Plan
 from pensionlens.valuation.fair_rate.solving import solve_fair_rate
-from pensionlens.valuation.fair_rate.synthetic import synthetic_members
 
 TRIALS = 10_000
 CASES = {

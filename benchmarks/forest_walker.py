@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 from sklearn.ensemble import ExtraTreesRegressor
 
-from pensionlens.duration.forest import Forest
+from pensionlens.duration.model import Forest
 
 
 def best(work):
@@ -41,7 +41,7 @@ def main():
     table = pd.DataFrame(rows).rename(columns=str)
     forest = Forest.of_trees(model.estimators_, list(table))
     walkers = {
-        "pensionlens.duration.forest": lambda: forest.predict(table),
+        "pensionlens.duration.model": lambda: forest.predict(table),
         "sklearn.ensemble": lambda: model.predict(rows),
     }
     if find_spec("treelite"):

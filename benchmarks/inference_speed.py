@@ -12,13 +12,13 @@ from functools import partial
 import pandas as pd
 import pyfixest
 
-from pensionlens.columns import COLUMNS
+from pensionlens.domain.columns import COLUMNS
 from pensionlens.econometrics.estimation import estimate_all, model_data, with_numbered_schemes
 from pensionlens.econometrics.robustness import check_robustness
 from pensionlens.econometrics.specs import OUTCOME, SPECS
 from pensionlens.measures.measuring import Measured, measure
+from pensionlens.simulation.demo import synthetic_panel
 from pensionlens.simulation.demo_curves import synthetic_curves
-from pensionlens.simulation.demo_panel import synthetic_panel
 from pensionlens.study.model import Study
 
 STUDY, CURVES = Study(name="speed", synthetic=True), synthetic_curves()

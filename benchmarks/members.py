@@ -17,7 +17,7 @@ import pandas as pd
 from pensionlens.curves.curve import Curve
 from pensionlens.valuation import Basis, read_members, value_scheme
 from pensionlens.valuation.approximation import typical_dispersion_years, understatement_pct
-from pensionlens.valuation.member.equation_4 import compare_with_equation_4
+from pensionlens.valuation.member.scheme import compare_with_equation_4
 from pensionlens.valuation.member.synthetic import PROFILES, synthetic_members
 
 RATE_PCT = 4.25

@@ -13,8 +13,8 @@ import pyfixest
 import tomli_w
 
 from pensionlens import extract_reports, run_study
-from pensionlens.replication.printed import printed_table
-from pensionlens.reporting.labels import LABELS
+from pensionlens.replication.figure import printed_table
+from pensionlens.reporting.shared.labels import LABELS
 from pensionlens.runs.folder import Run
 
 HERE = Path(__file__).resolve().parent

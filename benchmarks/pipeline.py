@@ -18,7 +18,7 @@ from pathlib import Path
 
 SIZES = [2_500, 25_000, 250_000]
 ROWS_PER_SPONSOR = 2538 / 389
-SLOW_IMPORTS = ("sklearn.ensemble", "sklearn.svm", "pensionlens.reporting.charts", "altair")
+SLOW_IMPORTS = ("sklearn.ensemble", "sklearn.svm", "pensionlens.reporting.shared.charts", "altair")
 
 
 def measure_run(study_file):
@@ -26,7 +26,7 @@ def measure_run(study_file):
     from pensionlens import load_study, open_run
     from pensionlens.pipeline.sequence import STEPS, run_step, run_steps
     from pensionlens.runs.draft import RunRequest
-    from pensionlens.workspace import Workspace
+    from pensionlens.storage.workspace import Workspace
 
     for module in (*SLOW_IMPORTS, *(f"pensionlens.pipeline.steps.{name}" for name in STEPS)):
         import_module(module)
@@ -48,8 +48,8 @@ def measure_run(study_file):
 
 
 def demo_of(folder, rows):
-    from pensionlens.pipeline.demo import write_demo
-    from pensionlens.workspace import Workspace
+    from pensionlens.simulation.demo import write_demo
+    from pensionlens.storage.workspace import Workspace
 
     return write_demo(Workspace(Path(folder)), sponsors=round(rows / ROWS_PER_SPONSOR))
 

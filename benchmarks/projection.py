@@ -16,10 +16,10 @@ from pensionlens.duration.training_set import DurationRequest
 from pensionlens.errors import InputError
 from pensionlens.ingest.reading import read_schemes
 from pensionlens.measures.measuring import measure
-from pensionlens.pipeline.study_curves import study_curves
+from pensionlens.measures.study_curves import study_curves
 from pensionlens.restatement.projection import Projector
 from pensionlens.restatement.record import COVERAGE
-from pensionlens.study.projection import ProjectionSettings
+from pensionlens.study.analysis import ProjectionSettings
 
 STUDIES = Path(__file__).resolve().parents[2] / "shared" / "studies"
 

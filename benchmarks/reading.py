@@ -10,8 +10,8 @@ from tempfile import TemporaryDirectory
 import pandas as pd
 
 from pensionlens.ingest.reading import examine_file
+from pensionlens.simulation.demo import synthetic_panel
 from pensionlens.simulation.demo_curves import synthetic_curves
-from pensionlens.simulation.demo_panel import synthetic_panel
 from pensionlens.study.base import InputFile
 
 

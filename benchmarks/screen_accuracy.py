@@ -21,11 +21,11 @@ from pensionlens.duration.known import known_durations
 from pensionlens.duration.training_set import DurationRequest
 from pensionlens.ingest.reading import read_schemes
 from pensionlens.measures.measuring import measure
-from pensionlens.pipeline.study_curves import study_curves
+from pensionlens.measures.study_curves import study_curves
 from pensionlens.screening.shortlist import shortlist
 from pensionlens.screening.stage import screen
+from pensionlens.simulation.demo import PAPER_SPONSORS, synthetic_panel
 from pensionlens.simulation.demo_curves import synthetic_curves
-from pensionlens.simulation.demo_panel import PAPER_SPONSORS, synthetic_panel
 from pensionlens.study.loading import load_study
 from pensionlens.study.model import Study
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import typer
 
 from pensionlens.cli.app import app
-from pensionlens.columns import COLUMNS, REQUIRED
+from pensionlens.domain.columns import COLUMNS, REQUIRED
 from pensionlens.study.loading import section_type
 from pensionlens.study.model import Study
 

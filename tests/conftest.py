@@ -10,8 +10,8 @@ from threadpoolctl import threadpool_limits
 
 from pensionlens import open_run, run_study
 from pensionlens.cli.app import main
-from pensionlens.pipeline.demo import write_demo
-from pensionlens.workspace import Workspace
+from pensionlens.simulation.demo import write_demo
+from pensionlens.storage.workspace import Workspace
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")

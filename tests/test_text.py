@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pensionlens.text import safe_file_name, write_csv
+from pensionlens.storage.text import safe_file_name, write_csv
 
 
 def as_csv(frame):

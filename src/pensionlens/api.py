@@ -4,16 +4,16 @@ from collections.abc import Iterable
 from datetime import date
 from pathlib import Path
 
+from pensionlens.compute.progress import Progress
 from pensionlens.curves.quote import Quote, quote
-from pensionlens.pipeline import extraction
-from pensionlens.pipeline.progress import Progress
+from pensionlens.filings import extraction
+from pensionlens.measures.study_curves import chosen_currency, study_curves, study_or_builtin
 from pensionlens.pipeline.sequence import run_steps
-from pensionlens.pipeline.study_curves import chosen_currency, study_curves, study_or_builtin
 from pensionlens.runs.draft import RunRequest
 from pensionlens.runs.folder import Run, open_run
+from pensionlens.storage.workspace import Workspace
 from pensionlens.study.loading import as_study
 from pensionlens.study.model import Study
-from pensionlens.workspace import Workspace
 
 
 def extract_reports(

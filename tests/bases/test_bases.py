@@ -9,10 +9,10 @@ from pensionlens import run_study
 from pensionlens.curves.benchmark import BenchmarkCurves
 from pensionlens.curves.curve import CurveHistory, CurveInfo
 from pensionlens.reporting.dossier.bases import scheme_section
-from pensionlens.reporting.sections.bases import section
-from pensionlens.reporting.yearly import deficits_by_year
-from pensionlens.screening.bases import restate_on_bases
-from pensionlens.study.bases import BasesSettings
+from pensionlens.reporting.report.bases import section
+from pensionlens.reporting.shared.yearly import deficits_by_year
+from pensionlens.restatement.bases import restate_on_bases
+from pensionlens.study.analysis import BasesSettings
 
 MONTHS = pd.to_datetime(["2016-12-31", "2017-12-31"]).astype("datetime64[us]")
 

@@ -5,7 +5,7 @@ import pytest
 from support import small_panel, small_study
 
 from pensionlens.curves import loading
-from pensionlens.pipeline.study_curves import study_curves
+from pensionlens.measures.study_curves import study_curves
 
 DECEMBER = pd.Timestamp("2018-12-31")
 

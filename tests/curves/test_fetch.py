@@ -10,12 +10,10 @@ import pytest
 from publisher import Answer, publisher
 
 from pensionlens import benchmark_rate, load_study
-from pensionlens.curves import download
-from pensionlens.curves.catalogue import default_names, free_curves
+from pensionlens.curves import download, fetching
+from pensionlens.curves.catalogue import default_names, free_curves, linked_months, missing_months
 from pensionlens.curves.eiopa import BUILTIN_AVERAGES, builtin_table
-from pensionlens.curves.eiopa_links import linked_months, missing_months
-from pensionlens.pipeline import fetching
-from pensionlens.pipeline.study_curves import study_curves
+from pensionlens.measures.study_curves import study_curves
 
 GOOD = curve_files.fed_csv()
 NEWER = curve_files.fed_csv(curve_files.month_ends("2018-01", "2019-03"))

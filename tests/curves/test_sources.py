@@ -12,9 +12,8 @@ from pensionlens.econometrics.estimation import estimate_model
 from pensionlens.ingest.reading import read_schemes
 from pensionlens.measures.agreement import Verdict, agreements, compared_rows
 from pensionlens.measures.measuring import measure
-from pensionlens.pipeline.study_curves import study_curves
-from pensionlens.reporting.benchmark_check import check_sentences
-from pensionlens.reporting.cautions import opening_warnings
+from pensionlens.measures.study_curves import study_curves
+from pensionlens.reporting.shared.cautions import check_sentences, opening_warnings
 from pensionlens.screening.uncertainty import curve_errors
 
 

@@ -15,8 +15,8 @@ from pensionlens.duration.known import known_durations
 from pensionlens.duration.store import save_model
 from pensionlens.duration.training_set import DurationRequest
 from pensionlens.ingest.reading import read_schemes
+from pensionlens.simulation.demo import synthetic_panel
 from pensionlens.simulation.demo_curves import synthetic_curves
-from pensionlens.simulation.demo_panel import synthetic_panel
 
 STUDY = """name = "stored"
 synthetic = true

@@ -9,8 +9,8 @@ from sklearn.ensemble import ExtraTreesRegressor, RandomForestRegressor
 from support import small_panel
 
 from pensionlens.duration.features import scheme_features
-from pensionlens.duration.forest import Forest
 from pensionlens.duration.history import ANCHOR, history_kind, own_history
+from pensionlens.duration.model import Forest
 
 maybe_years = st.one_of(st.just(np.nan), st.floats(1, 40))
 records = st.lists(

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support import REPOSITORY
 
-from pensionlens.duration.payments import PAYMENT_COLUMNS, payments_duration
+from pensionlens.duration.known import PAYMENT_COLUMNS, payments_duration
 
 BENCHMARK = runpy.run_path(str(REPOSITORY / "benchmarks/duration_payments.py"))
 

@@ -21,9 +21,9 @@ from pensionlens.duration.store import read_archive, write_archive
 from pensionlens.duration.training_set import DurationRequest, training_set
 from pensionlens.ingest.reading import read_schemes
 from pensionlens.pipeline.sequence import run_step, run_steps
-from pensionlens.reporting.model_card import card_html
+from pensionlens.reporting.report.model_card import card_html
 from pensionlens.runs.draft import RunRequest
-from pensionlens.workspace import Workspace
+from pensionlens.storage.workspace import Workspace
 
 STORED = Path(__file__).parent / "stored"
 

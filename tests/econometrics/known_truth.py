@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from pensionlens.columns import COLUMNS
 from pensionlens.curves.benchmark import BenchmarkCurves
 from pensionlens.curves.curve import CurveHistory, CurveInfo
+from pensionlens.domain.columns import COLUMNS
 from pensionlens.econometrics.clustering import bootstrap_test, residualised
 from pensionlens.econometrics.draws import Draws
 from pensionlens.econometrics.estimation import with_numbered_schemes
@@ -54,7 +54,9 @@ class Known:
     def robustness(self, seed=0, **settings):
         quick = {"simulations": 10, "bootstrap_draws": 99, "imputations": 2}
         study = Study(name="known", seed=seed, robustness=quick | settings)
-        return check_robustness(self.panel, self.sample, self.curves, study)
+        return check_robustness(
+            self.panel, self.sample, self.curves, study.robustness, study.sample, study.seed
+        )
 
 
 def known_panel(

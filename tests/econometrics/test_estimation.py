@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from pensionlens.econometrics.estimation import estimate_all, estimate_model
-from pensionlens.study.sample import SampleSettings
+from pensionlens.study.analysis import SampleSettings
 
 SETTINGS = SampleSettings()
 

@@ -12,9 +12,9 @@ from pensionlens.econometrics.headline import RATIO
 from pensionlens.econometrics.influence import measure_influence, moves_without_each
 from pensionlens.econometrics.projection import projection
 from pensionlens.econometrics.specs import OUTCOME
-from pensionlens.reporting.influence import caution
-from pensionlens.reporting.labels import coefficient
-from pensionlens.reporting.sections import funding, influence, regressions
+from pensionlens.reporting.report import funding, influence, regressions
+from pensionlens.reporting.shared.influence import caution
+from pensionlens.reporting.shared.labels import coefficient
 
 
 def examined(known):

@@ -12,8 +12,8 @@ from support import small_panel, write_study
 
 from pensionlens import open_run, run_study
 from pensionlens.econometrics.notes import MechanicalBias, RobustnessNotes, SimulatedError
-from pensionlens.reporting.blocks import Figure
-from pensionlens.reporting.sections.robustness import finding, section
+from pensionlens.reporting.report.robustness import finding, section
+from pensionlens.reporting.shared.blocks import Figure
 
 
 def small_run(folder, panel=None, **sections):

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from pensionlens import load_study
-from pensionlens.accounts import sponsor_ratios
+from pensionlens.domain.accounts import sponsor_ratios
 from pensionlens.ingest.reading import read_schemes
 from pensionlens.measures.sample import exclusions
 

@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 from support import small_panel, small_study
 
-from pensionlens.data_issues import Code, has_code
+from pensionlens.domain.data_issues import Code, has_code
 from pensionlens.errors import CheckFailedError, InputError
 from pensionlens.ingest.reading import read_schemes
 

@@ -7,7 +7,7 @@ import pytest
 from support import small_panel
 from vendor_files import book, compustat, facts, first, notes, one_row, problems, series
 
-from pensionlens.accounts import amount_currency
+from pensionlens.domain.accounts import amount_currency
 from pensionlens.errors import InputError
 
 # Currencies

@@ -7,7 +7,7 @@ from vendor_files import FIGURES, book, compustat, facts, first, notes, problems
 
 from pensionlens.errors import InputError
 from pensionlens.measures.sample import exclusions
-from pensionlens.study.sample import SampleSettings
+from pensionlens.study.analysis import SampleSettings
 
 # Identity
 

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pensionlens import hidden_share, restate_obligation
-from pensionlens.accounts import sponsor_ratios
+from pensionlens.domain.accounts import sponsor_ratios
 from pensionlens.measures.deciles import majority_threshold, share_above_by_decile
 from pensionlens.measures.ratios import deficit_measures
 

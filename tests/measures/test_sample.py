@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from pensionlens.measures.sample import exclusions, relative_size, winsorise
-from pensionlens.study.sample import SampleSettings
+from pensionlens.study.analysis import SampleSettings
 
 
 @pytest.mark.parametrize(

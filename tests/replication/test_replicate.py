@@ -6,8 +6,7 @@ import pytest
 from support import SHARED, needs_shared, write_study
 
 from pensionlens.replication import annuity_tables
-from pensionlens.replication.figure import misprint, should_hold
-from pensionlens.replication.printed import printed_table
+from pensionlens.replication.figure import misprint, printed_table, should_hold
 from pensionlens.valuation.member import basis
 
 

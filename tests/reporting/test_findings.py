@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pensionlens.reporting.headlines import headlines
-from pensionlens.reporting.report import report_html
-from pensionlens.reporting.sections import findings
+from pensionlens.reporting.report import findings
+from pensionlens.reporting.report.page import report_html
+from pensionlens.reporting.shared.headlines import headlines
 
 LINK = "Do weaker schemes choose higher rates?"
 

@@ -8,8 +8,8 @@ import pytest
 from support import FLAT_CURVE_PCT, small_panel, write_study
 
 from pensionlens import run_study
-from pensionlens.reporting.report import report_html
-from pensionlens.reporting.sections import watchlist, year_ends
+from pensionlens.reporting.report import watchlist, year_ends
+from pensionlens.reporting.report.page import report_html
 
 LIVE = "#watchlist .live"
 

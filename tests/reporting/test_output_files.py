@@ -13,8 +13,8 @@ from markdown_it import MarkdownIt
 from support import small_panel, write_study
 
 from pensionlens import run_study
-from pensionlens.reporting.charts import to_svg
-from pensionlens.reporting.report import report_sections
+from pensionlens.reporting.report.page import report_sections
+from pensionlens.reporting.shared.charts import to_svg
 
 
 def texts(run, suffix):

@@ -9,9 +9,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from markdown_it import MarkdownIt
 
-from pensionlens.reporting.blocks import Table
-from pensionlens.reporting.labels import coefficient, compact, number, percent, stars
-from pensionlens.reporting.table_formats import FORMATS
+from pensionlens.reporting.shared.blocks import Table
+from pensionlens.reporting.shared.files import FORMATS
+from pensionlens.reporting.shared.labels import coefficient, compact, number, percent, stars
 
 ONE_LINE = st.text(
     st.sampled_from("\\`*_[]()<>|~$#&!-=+;:'\"{}%^ aé한") | st.characters(categories=["L", "N", "P", "S"]),

@@ -2,8 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pensionlens.data_issues import Action, combine_issues, issues_for
-from pensionlens.reporting.yearly import deficits_by_year, headline_year, rates_by_year
+from pensionlens.domain.data_issues import Action, combine_issues, issues_for
+from pensionlens.reporting.shared.yearly import deficits_by_year, headline_year, rates_by_year
 
 NO_ISSUES = combine_issues([])
 

@@ -11,8 +11,8 @@ from altair.utils.schemapi import debug_mode
 from support import REPOSITORY, small_panel, write_study
 
 from pensionlens import open_run, project_run, run_study, verify_run
-from pensionlens.reporting.projection import projection_changes
-from pensionlens.reporting.sections.projection import section
+from pensionlens.reporting.report.projection import section
+from pensionlens.reporting.shared.projection import projection_changes
 from pensionlens.restatement.projection import COLUMNS, Projector
 
 DESIGNED = [

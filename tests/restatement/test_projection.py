@@ -17,8 +17,8 @@ from pensionlens.restatement.equities import EquityIndex, read_equity_index
 from pensionlens.restatement.projection import Projector
 from pensionlens.restatement.record import STANDARD_MARGIN
 from pensionlens.restatement.rolling import Scenario, revaluation
+from pensionlens.study.analysis import ProjectionSettings
 from pensionlens.study.base import InputFile
-from pensionlens.study.projection import ProjectionSettings
 
 START, END = pd.Timestamp("2018-12-31"), pd.Timestamp("2019-12-31")
 ROW = {

@@ -14,7 +14,7 @@ from pensionlens.reporting.dossier.case import open_case
 from pensionlens.reporting.dossier.questions import questions
 from pensionlens.reviews.shortlists import new_names
 from pensionlens.runs.draft import RunRequest
-from pensionlens.workspace import Workspace
+from pensionlens.storage.workspace import Workspace
 
 NOTE = '=1+1 <script>alert(1)</script> | "한글"\n\x1b[2J; DROP TABLE decisions'
 

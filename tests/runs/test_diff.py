@@ -6,8 +6,8 @@ import pytest
 from support import small_panel, write_study
 
 from pensionlens import compare_runs, open_run, restate_obligation, run_study
-from pensionlens.reporting.changes import change_summary, change_tables
-from pensionlens.runs.attribution import CAUSES
+from pensionlens.reporting.changes.comparison import change_summary, change_tables
+from pensionlens.runs.comparison import CAUSES
 
 
 @pytest.fixture(scope="module")

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from pensionlens import compare_runs, load_study, open_run, verify_run
-from pensionlens.reporting.report import report_sections
+from pensionlens.reporting.report.page import report_sections
 from pensionlens.runs.manifest import RUN_FORMAT_VERSION, read_manifest, write_manifest
 
 

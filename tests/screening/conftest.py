@@ -6,12 +6,12 @@ from support import small_panel, write_study
 from pensionlens import run_study
 from pensionlens.curves.benchmark import AA, BenchmarkCurves
 from pensionlens.curves.curve import CurveHistory, CurveInfo
-from pensionlens.data_issues import combine_issues
+from pensionlens.domain.data_issues import combine_issues
 from pensionlens.measures.benchmarks import assign_benchmarks
 from pensionlens.measures.ratios import deficit_measures
 from pensionlens.screening.shortlist import shortlist
 from pensionlens.screening.stage import screen
-from pensionlens.study.screen import ScreenSettings
+from pensionlens.study.analysis import ScreenSettings
 
 _ORDINARY_ROW = {
     "year_end": "2018-12-31",

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 from support import REPOSITORY
 
-from pensionlens.reporting.headlines import headlines
+from pensionlens.reporting.shared.headlines import headlines
 from pensionlens.screening.summary import ScreenSummary
 from pensionlens.simulation.demo_curves import synthetic_curves
 

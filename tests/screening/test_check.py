@@ -5,7 +5,7 @@ import sys
 import pytest
 from support import SHARED, needs_shared, small_panel, small_study, write_study
 
-from pensionlens.pipeline.check import check_scheme
+from pensionlens.screening.check import check_scheme
 
 TYPED = {"--year-end": "2018-12-31", "--rate": 4.8, "--duration": 20, "--obligation": 950, "--assets": 1000}
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from pensionlens.screening.peers import peer_statistics
 from pensionlens.screening.summary import summarise
 from pensionlens.screening.watchlist import watchlist
-from pensionlens.study.screen import ScreenSettings
+from pensionlens.study.analysis import ScreenSettings
 
 SLOPED = {1.0: 3.3, 41.0: 5.3}  # 5 bp a year, and 4% at 15 years.
 

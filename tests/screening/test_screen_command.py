@@ -7,7 +7,7 @@ import pytest
 from support import small_panel, write_study
 
 from pensionlens import run_study
-from pensionlens.reporting.recap import recap
+from pensionlens.reporting.report.recap import recap
 
 
 def as_table(outcome):

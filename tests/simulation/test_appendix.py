@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pensionlens.measures.ratios import fixed_adjustment, perpetual_adjustment, restate_obligation
-from pensionlens.simulation.appendix import (
+from pensionlens.simulation.paper import (
     fixed_threshold_pct,
     omitted_benchmark_bias,
     perpetual_threshold_pct,

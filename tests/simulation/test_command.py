@@ -10,7 +10,7 @@ from pensionlens.pipeline.simulation import SimulationRequest, prepare
 from pensionlens.runs.manifest import hash_outputs, read_manifest
 from pensionlens.simulation.calibration import Calibration
 from pensionlens.simulation.settings import SimulationSettings
-from pensionlens.workspace import Workspace
+from pensionlens.storage.workspace import Workspace
 
 
 @pytest.fixture

@@ -2,7 +2,7 @@ import runpy
 
 from support import REPOSITORY
 
-from pensionlens.simulation.demo_panel import PLANTED_B
+from pensionlens.simulation.demo import PLANTED_B
 
 
 def test_the_estimate_centres_on_the_planted_b_and_falls_without_the_benchmark(tmp_path):

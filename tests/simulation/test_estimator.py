@@ -11,12 +11,10 @@ from hypothesis.extra.numpy import arrays
 from pensionlens.econometrics.regression import regress
 from pensionlens.measures.sample import winsorise
 from pensionlens.simulation.chunks import controls
-from pensionlens.simulation.curve_grid import curve_grid
 from pensionlens.simulation.demo_curves import synthetic_curves
 from pensionlens.simulation.estimator import fit_slopes
-from pensionlens.simulation.panel import draw_panel
+from pensionlens.simulation.panel import curve_grid, draw_panel, winsorised
 from pensionlens.simulation.settings import SimulationSettings
-from pensionlens.simulation.tails import winsorised
 
 
 def pipeline_fit(y, x, z, schemes, terms):

@@ -8,12 +8,11 @@ import pytest
 from support import SHARED, needs_shared
 
 from pensionlens import load_study
-from pensionlens.pipeline.study_curves import study_curves
+from pensionlens.measures.study_curves import study_curves
 from pensionlens.simulation.chunks import Tally, run_chunk
-from pensionlens.simulation.curve_grid import curve_grid
 from pensionlens.simulation.demo_curves import synthetic_curves
 from pensionlens.simulation.experiment import plan_simulation, simulate, summarise
-from pensionlens.simulation.panel import RATIOS, draw_panel
+from pensionlens.simulation.panel import RATIOS, curve_grid, draw_panel
 from pensionlens.simulation.paper import paper_table_2, paper_table_3
 from pensionlens.simulation.settings import SimulationSettings
 

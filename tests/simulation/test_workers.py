@@ -14,7 +14,6 @@ from support import command_line, free_port, run_command
 
 from pensionlens import InputError
 from pensionlens.flows.simulation import require_reachable_server
-from pensionlens.pipeline import simulation_cluster
 from pensionlens.runs.manifest import read_manifest
 
 CHUNKS = 12
@@ -127,7 +126,7 @@ def _holding(tasks_by_worker):
 
 @pytest.fixture
 def refusal(cli, tmp_path, monkeypatch):
-    monkeypatch.setattr(simulation_cluster, "WORKER_SECONDS", 0.2)
+    monkeypatch.setattr("pensionlens.compute.cluster.WORKER_SECONDS", 0.2)
 
     def message(address, *arguments):
         outcome = cli(
@@ -141,7 +140,7 @@ def refusal(cli, tmp_path, monkeypatch):
 
 
 def test_a_scheduler_that_does_not_answer(refusal, monkeypatch):
-    monkeypatch.setattr(simulation_cluster, "CONNECT_SECONDS", 0.3)
+    monkeypatch.setattr("pensionlens.compute.cluster.CONNECT_SECONDS", 0.3)
     assert "no Dask scheduler answers" in refusal(f"tcp://127.0.0.1:{free_port()}")
     assert "such as tcp://" in refusal("tcp://127.0.0.1:port")
     assert "no such port" in refusal("tcp://127.0.0.1:0")
@@ -155,7 +154,7 @@ def test_a_scheduler_with_no_worker(refusal):
 
 def test_workers_with_other_code(refusal, cluster, monkeypatch):
     cluster.wait_for_workers(1)
-    monkeypatch.setattr(simulation_cluster, "code_hash", lambda: "another")
+    monkeypatch.setattr("pensionlens.compute.cluster.code_hash", lambda: "another")
     assert "another build of pensionlens" in refusal(cluster.scheduler.address)
 
 

@@ -8,7 +8,7 @@ from pensionlens import restate_obligation
 from pensionlens.curves.curve import Curve
 from pensionlens.valuation import Basis, value_scheme
 from pensionlens.valuation.approximation import error_matters, understatement_pct
-from pensionlens.valuation.member.equation_4 import compare_with_equation_4
+from pensionlens.valuation.member.scheme import compare_with_equation_4
 from pensionlens.valuation.member.synthetic import PROFILES, synthetic_members
 
 GAPS_BP = (-300, -100, 25, 100, 300)

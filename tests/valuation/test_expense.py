@@ -10,9 +10,8 @@ from pensionlens.errors import InputError
 from pensionlens.replication import gold
 from pensionlens.valuation.expense.accounts import pension_expense
 from pensionlens.valuation.expense.bias import earnings_bias
-from pensionlens.valuation.expense.history import PlanYear, read_plan_history
+from pensionlens.valuation.expense.history import PlanYear, read_plan_history, synthetic_history
 from pensionlens.valuation.expense.standards import ExpenseSettings
-from pensionlens.valuation.expense.synthetic import synthetic_history
 
 # Assets lose 200 against an expected gain of 80; then all goes as assumed, on market values.
 CRASH = [

@@ -10,13 +10,12 @@ from support import REPOSITORY, SHARED, needs_shared
 from pensionlens.curves.curve import Curve
 from pensionlens.errors import InputError
 from pensionlens.valuation.fair_rate.fund import Fund
-from pensionlens.valuation.fair_rate.lognormal import Lognormal
-from pensionlens.valuation.fair_rate.members import PlanMembers, read_plan_members
+from pensionlens.valuation.fair_rate.markets import Lognormal
+from pensionlens.valuation.fair_rate.members import PlanMembers, read_plan_members, synthetic_members
 from pensionlens.valuation.fair_rate.plan import Plan, load_plan
 from pensionlens.valuation.fair_rate.projection import Projection
 from pensionlens.valuation.fair_rate.scenarios import quantile_scenarios
 from pensionlens.valuation.fair_rate.solving import solve_fair_rate
-from pensionlens.valuation.fair_rate.synthetic import synthetic_members
 from pensionlens.valuation.mortality import load_mortality
 
 MEMBERS = synthetic_members()

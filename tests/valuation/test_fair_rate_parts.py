@@ -10,14 +10,12 @@ from scipy import stats
 from pensionlens.curves.curve import Curve
 from pensionlens.errors import InputError
 from pensionlens.replication import fair_value
-from pensionlens.valuation.fair_rate.lognormal import Lognormal, quantile_scores
-from pensionlens.valuation.fair_rate.markets import allocation_used, asset_growth
-from pensionlens.valuation.fair_rate.members import PlanMembers
+from pensionlens.valuation.fair_rate.fund import PpaMinimum, PublicPlan
+from pensionlens.valuation.fair_rate.markets import Lognormal, allocation_used, asset_growth, quantile_scores
+from pensionlens.valuation.fair_rate.members import PlanMembers, synthetic_members
 from pensionlens.valuation.fair_rate.plan import Correlations, Funding, Investment, Market, Plan
-from pensionlens.valuation.fair_rate.policies import PpaMinimum, PublicPlan
 from pensionlens.valuation.fair_rate.projection import Payouts, Projection
 from pensionlens.valuation.fair_rate.scenarios import correlation_weights, random_scenarios
-from pensionlens.valuation.fair_rate.synthetic import synthetic_members
 from pensionlens.valuation.mortality import Mortality, load_mortality
 from pensionlens.valuation.spot_rates import present_value
 

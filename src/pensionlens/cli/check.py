@@ -8,7 +8,7 @@ from pensionlens.cli.options import AsJson, CurrencyCode, StudyOrBuiltin
 from pensionlens.cli.terminal import print_json, print_table, printable
 
 if TYPE_CHECKING:
-    from pensionlens.pipeline.check import SchemeCheck
+    from pensionlens.screening.check import SchemeCheck
 
 
 def command(
@@ -22,7 +22,7 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Set one scheme against the benchmark, with no panel."""
-    from pensionlens.pipeline.check import check_scheme
+    from pensionlens.screening.check import check_scheme
 
     check = check_scheme(study_file, year_end, rate, duration, obligation, assets, currency)
     if as_json:

@@ -18,7 +18,7 @@ def command(
 ) -> None:
     """Show one benchmark rate with its legs, or the whole curve."""
     from pensionlens.curves.quote import month_end_of, quote
-    from pensionlens.pipeline.study_curves import chosen_currency, study_curves, study_or_builtin
+    from pensionlens.measures.study_curves import chosen_currency, study_curves, study_or_builtin
 
     study = study_or_builtin(study_file, currency)
     currency, month_end = chosen_currency(study, currency), month_end_of(date)

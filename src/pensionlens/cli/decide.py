@@ -24,7 +24,7 @@ def command(
     """Record a reviewer's decision on one sponsor's accounts."""
     from pensionlens.reviews.decisions import record_decision
     from pensionlens.reviews.trail import trail_file
-    from pensionlens.workspace import Workspace
+    from pensionlens.storage.workspace import Workspace
 
     made = record_decision(run_dir, scheme_id, status, year=year, note=note, by=by, workspace=workspace)
     if made.caveat:

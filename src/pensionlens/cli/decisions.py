@@ -24,8 +24,8 @@ def command(
     """List or export the workspace's decisions, oldest first."""
     from pensionlens.reviews.decisions import list_decisions
     from pensionlens.reviews.trail import trail_file
-    from pensionlens.text import write_csv
-    from pensionlens.workspace import Workspace
+    from pensionlens.storage.text import write_csv
+    from pensionlens.storage.workspace import Workspace
 
     if as_csv and as_json:
         raise InputError("--csv and --json cannot be combined.", "Choose one.")

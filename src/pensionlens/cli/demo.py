@@ -17,10 +17,9 @@ def command(
     workspace: WorkspaceDir = None,
 ) -> None:
     """Run the whole pipeline on a synthetic UK panel."""
-    from pensionlens.pipeline.demo import write_demo
-    from pensionlens.simulation.demo_panel import PLANTED_B
+    from pensionlens.simulation.demo import PLANTED_B, write_demo
+    from pensionlens.storage.workspace import Workspace
     from pensionlens.study.loading import load_study
-    from pensionlens.workspace import Workspace
 
     study = write_demo(Workspace.locate(workspace), load_study(curves) if curves else None, seed)
     tell(f"Synthetic inputs, with b = {PLANTED_B} planted: {study}")

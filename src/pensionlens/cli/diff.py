@@ -19,11 +19,11 @@ def command(
     """Show what changed between two runs, and why each hidden deficit moved."""
     import json
 
-    from pensionlens.reporting.changes import change_summary, change_tables
+    from pensionlens.reporting.changes.comparison import change_summary, change_tables
     from pensionlens.runs.comparison import compare_runs
     from pensionlens.runs.folder import open_run
     from pensionlens.runs.publishing import published
-    from pensionlens.text import write_csv
+    from pensionlens.storage.text import write_csv
 
     diff = compare_runs(open_run(run_a), open_run(run_b))
     if out:

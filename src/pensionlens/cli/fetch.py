@@ -25,8 +25,8 @@ def command(
     """Download the free curves into data/, and the EIOPA months that are missing into data/eiopa/."""
     from pensionlens.curves.catalogue import default_names, free_curves
     from pensionlens.curves.download import Patience
-    from pensionlens.pipeline.fetching import fetch_curve, fetch_eiopa, months_to_fetch
-    from pensionlens.workspace import Workspace
+    from pensionlens.curves.fetching import fetch_curve, fetch_eiopa, months_to_fetch
+    from pensionlens.storage.workspace import Workspace
 
     if faulty := [pair for pair in url or [] if not pair.partition("=")[2]]:
         raise InputError(f"--url '{faulty[0]}' names no curve.", "Write it as fed=https://...")

@@ -12,7 +12,7 @@ from pensionlens.errors import InputError
 
 def command(folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to start a study.")]) -> None:
     """Write a commented study file and an input template."""
-    from pensionlens.columns import COLUMNS
+    from pensionlens.domain.columns import COLUMNS
 
     contents = {
         folder / "study.toml": (files("pensionlens") / "starter/study.toml").read_text(encoding="utf-8"),

@@ -6,9 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from pensionlens.cli.fitting import print_fitted
 from pensionlens.cli.options import AsJson, CurvesStudy, RunDir
-from pensionlens.cli.terminal import print_json, printable, tell
+from pensionlens.cli.terminal import print_fitted, print_json, printable, tell
 from pensionlens.errors import InputError
 
 if TYPE_CHECKING:
@@ -47,11 +46,11 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Estimate each scheme's position at a later date, from its last accounts and the curve since."""
-    from pensionlens.pipeline.projection import project_run
-    from pensionlens.reporting.projection import ESTIMATES, coverage, funding_levels, movers
-    from pensionlens.reporting.units import money_units
+    from pensionlens.reporting.shared.projection import ESTIMATES, coverage, funding_levels, movers
+    from pensionlens.reporting.shared.units import money_units
+    from pensionlens.restatement.from_run import project_run
     from pensionlens.runs.folder import open_run
-    from pensionlens.text import write_csv
+    from pensionlens.storage.text import write_csv
 
     if as_csv and as_json:
         raise InputError("--csv and --json cannot be combined.", "Choose one.")
@@ -95,7 +94,7 @@ def _records(table: "pd.DataFrame") -> list[dict[str, Any]]:
 
 def _print_rows(rows: "pd.DataFrame") -> None:
     from pensionlens.reporting.dossier.wording import one_line
-    from pensionlens.reporting.labels import compact, number
+    from pensionlens.reporting.shared.labels import compact, number
 
     columns = {
         "Scheme": rows["scheme_id"].map(one_line),

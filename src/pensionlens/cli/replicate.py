@@ -65,7 +65,7 @@ def command(
 
 
 def _sterling_curves(study_file: Path) -> "BenchmarkCurves":
-    from pensionlens.pipeline.study_curves import study_curves
+    from pensionlens.measures.study_curves import study_curves
     from pensionlens.study.loading import load_study
 
     study = load_study(study_file)

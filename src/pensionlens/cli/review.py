@@ -5,9 +5,8 @@ from typing import Annotated
 
 import typer
 
-from pensionlens.cli.fitting import print_fitted
 from pensionlens.cli.options import RunDir, WorkspaceDir
-from pensionlens.cli.terminal import printable
+from pensionlens.cli.terminal import print_fitted, printable
 
 
 def command(
@@ -32,13 +31,12 @@ def command(
     from pensionlens.reporting.dossier.decisions import present_decision
     from pensionlens.reporting.dossier.finding import finding, first_warnings
     from pensionlens.reporting.dossier.history import history_table
-    from pensionlens.reporting.dossier.page import dossier_html
+    from pensionlens.reporting.dossier.page import dossier_html, dossier_path, save_dossier
     from pensionlens.reporting.dossier.questions import questions
-    from pensionlens.reporting.dossier.saving import dossier_path, save_dossier
     from pensionlens.reviews.decisions import study_trail
     from pensionlens.runs.folder import open_run
     from pensionlens.runs.verification import require_intact
-    from pensionlens.workspace import Workspace
+    from pensionlens.storage.workspace import Workspace
 
     run = require_intact(open_run(run_dir))
     case = open_case(run, scheme_id, year, () if no_decisions else study_trail(run, workspace))

@@ -13,7 +13,7 @@ def command(
 ) -> None:
     """Run the pipeline on a study, and print the run folder."""
     from pensionlens.api import run_study
-    from pensionlens.reporting.recap import recap
+    from pensionlens.reporting.report.recap import recap
 
     with progress_display() as progress:
         run = run_study(

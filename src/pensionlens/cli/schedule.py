@@ -42,8 +42,8 @@ def command(
     from pensionlens.flows import scheduling
     from pensionlens.flows.server import configured_login, connected, login_file
     from pensionlens.flows.sharing import named_server
+    from pensionlens.storage.workspace import Workspace
     from pensionlens.study.loading import load_study
-    from pensionlens.workspace import Workspace
 
     study = load_study(study_file)
     if not cron:

@@ -5,9 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pensionlens.cli.fitting import print_fitted
 from pensionlens.cli.options import AsJson, RunDir, WorkspaceDir
-from pensionlens.cli.terminal import print_json, printable, tell
+from pensionlens.cli.terminal import print_fitted, print_json, printable, tell
 from pensionlens.errors import InputError
 
 if TYPE_CHECKING:
@@ -43,8 +42,8 @@ def command(
     workspace: WorkspaceDir = None,
 ) -> None:
     """Show a run's watchlist or shortlist, the most material first, with reviewers' decisions."""
-    from pensionlens.reporting.sections.shortlist import extent
-    from pensionlens.reporting.units import money_units
+    from pensionlens.reporting.report.shortlist import extent
+    from pensionlens.reporting.shared.units import money_units
     from pensionlens.reviews.decisions import DECISION_COLUMNS, study_trail, with_decisions
     from pensionlens.reviews.shortlists import OLDER_RULE, has_older_flags, run_shortlist
     from pensionlens.runs.folder import open_run
@@ -53,7 +52,7 @@ def command(
     from pensionlens.screening.shortlist import SHORTLIST_RULE
     from pensionlens.screening.summary import NOT_PROOF, ScreenSummary
     from pensionlens.screening.watchlist import RANKING
-    from pensionlens.text import write_csv
+    from pensionlens.storage.text import write_csv
 
     if as_csv and as_json:
         raise InputError("--csv and --json cannot be combined.", "Choose one.")
@@ -108,9 +107,9 @@ def _print_sponsors(rows: "pd.DataFrame", all_decisions: "pd.Series") -> None:
     import shutil
     import textwrap
 
-    from pensionlens.reporting.decisions import decision_in_words
     from pensionlens.reporting.dossier.wording import one_line
-    from pensionlens.reporting.sections.shortlist import at_stake, lever_columns, market_share
+    from pensionlens.reporting.report.shortlist import at_stake, lever_columns, market_share
+    from pensionlens.reporting.shared.decisions import decision_in_words
 
     width = shutil.get_terminal_size().columns if sys.stdout.isatty() else sys.maxsize
     rows, levers = rows.assign(stake=at_stake(rows)), lever_columns(rows)
@@ -131,10 +130,10 @@ def _print_sponsors(rows: "pd.DataFrame", all_decisions: "pd.Series") -> None:
 
 
 def _print_rows(rows: "pd.DataFrame", with_reasons: bool, decided: bool) -> None:
-    from pensionlens.accounts import amount_currency
-    from pensionlens.reporting.decisions import decision_in_words
+    from pensionlens.domain.accounts import amount_currency
     from pensionlens.reporting.dossier.wording import basis_points, one_line
-    from pensionlens.reporting.labels import compact, percent
+    from pensionlens.reporting.shared.decisions import decision_in_words
+    from pensionlens.reporting.shared.labels import compact, percent
 
     ids, at_stake = rows["scheme_id"].map(one_line), rows["amount_at_stake"].map(compact)
     columns = {

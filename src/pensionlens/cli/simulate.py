@@ -43,9 +43,9 @@ def command(
     if scheduler and workers:
         raise InputError("--workers does not apply to a Dask cluster.", "Give --workers or --scheduler.")
     from pensionlens.pipeline.simulation import SimulationRequest, prepare, run_directly
-    from pensionlens.pipeline.simulation_workers import default_workers
     from pensionlens.reporting.simulation.findings import findings
-    from pensionlens.workspace import Workspace
+    from pensionlens.simulation.workers import default_workers
+    from pensionlens.storage.workspace import Workspace
 
     flags = {name: value for name, value in {"reps": reps, "seed": seed}.items() if value is not None}
     job = prepare(

@@ -1,14 +1,16 @@
-"""Results on stdout; progress on stderr."""
+"""Results on stdout, fitted to the terminal; progress on stderr."""
 
 import json
 import re
+import shutil
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _PIPE_WIDTH = 200
+_BETWEEN_COLUMNS = 3
 
 
 def printable(text: str) -> str:
@@ -69,3 +71,16 @@ def progress_display(numbered: bool = True) -> Iterator[Callable[[int, int, str]
         yield lambda done, total, title: bar.update(
             task, completed=done, total=total or None, description=title
         )
+
+
+def print_fitted(columns: Mapping[str, Collection[str]], last_text_column: str, spare: Sequence[str]) -> None:
+    """Leave out empty columns, then `spare` ones in turn until the table fits. A pipe gets them all."""
+    from rich.cells import cell_len
+
+    kept = {header: cells for header, cells in columns.items() if any(cells)}
+    widths = {header: max(map(cell_len, [header, *cells])) for header, cells in kept.items()}
+    room = shutil.get_terminal_size().columns + _BETWEEN_COLUMNS
+    for header in spare:
+        if sys.stdout.isatty() and sum(widths[name] + _BETWEEN_COLUMNS for name in kept) > room:
+            kept.pop(header, None)
+    print_table(list(kept), zip(*kept.values(), strict=True), list(kept).index(last_text_column) + 1)

@@ -25,11 +25,11 @@ def command(
     strict: Annotated[bool, typer.Option("--strict", help="Exit with 1 if there is any data issue.")] = False,
 ) -> None:
     """Show what was read from the files, and what is wrong with them."""
-    from pensionlens.data_issues import ISSUE_COLUMNS
+    from pensionlens.domain.data_issues import ISSUE_COLUMNS
     from pensionlens.ingest import reading
+    from pensionlens.storage.text import write_csv
     from pensionlens.study.base import InputFile
     from pensionlens.study.loading import load_study
-    from pensionlens.text import write_csv
 
     if as_csv and issues:
         raise InputError("--csv and --issues each print a table.", "Give one of them.")
@@ -90,7 +90,7 @@ def _account(ingested: "Ingested", study: "Study | None") -> Iterator[str]:
 
 
 def _columns(file: "FileRead") -> Iterator[str]:
-    from pensionlens.columns import COLUMNS
+    from pensionlens.domain.columns import COLUMNS
     from pensionlens.ingest.suggestions import mapping_lines, suggest_mapping
 
     used = (name if header == name else f"{name} ({header})" for name, header in file.headers.items())
@@ -128,7 +128,7 @@ def _show_issues(issues: "pd.DataFrame") -> None:
 
 
 def _show_curves(study: "Study") -> None:
-    from pensionlens.pipeline.study_curves import study_curves
+    from pensionlens.measures.study_curves import study_curves
 
     if study.curves_in_use.sections():
         for leg, history in study_curves(study).histories.items():

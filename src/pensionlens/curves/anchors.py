@@ -7,8 +7,8 @@ from pensionlens.curves.accuracy import CurveError
 from pensionlens.curves.benchmark import BenchmarkCurves, Method, NoCurveError
 from pensionlens.curves.checks import in_percent, refuse_rows
 from pensionlens.curves.curve import POINT_COLUMNS, CurveHistory, CurveInfo, Floats
+from pensionlens.domain.months import nearest_month_end
 from pensionlens.errors import InputError
-from pensionlens.months import nearest_month_end
 from pensionlens.study.base import InputFile
 from pensionlens.study.curves import AnchorSettings
 from pensionlens.study.duration import LONGEST_YEARS, SHORTEST_YEARS

@@ -7,8 +7,8 @@ import pandas as pd
 
 from pensionlens.curves.accuracy import CurveError, advice_on
 from pensionlens.curves.benchmark import BenchmarkCurves, Method
+from pensionlens.domain.months import nearest_month_end
 from pensionlens.errors import InputError
-from pensionlens.months import nearest_month_end
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ Stored models ask for features by name, so a name's meaning never changes.
 import numpy as np
 import pandas as pd
 
-from pensionlens.accounts import over, sponsor_ratios
+from pensionlens.domain.accounts import over, sponsor_ratios
 
 # These carry the outcome of the regressions into the benchmark.
 RATE_FEATURES = (

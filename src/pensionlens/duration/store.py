@@ -14,15 +14,14 @@ import numpy as np
 import pandas as pd
 from pydantic import TypeAdapter
 
-from pensionlens.atomic import content_named_folder
 from pensionlens.duration.card import MODEL_FORMAT_VERSION, ModelCard
-from pensionlens.duration.forest import Forest
 from pensionlens.duration.history import NO_HISTORY
-from pensionlens.duration.model import DurationModel, Predictor
+from pensionlens.duration.model import DurationModel, Forest, Predictor
 from pensionlens.duration.training_set import Recipe, TrainingSet
 from pensionlens.errors import InputError
+from pensionlens.storage.atomic import content_named_folder
+from pensionlens.storage.text import safe_file_name
 from pensionlens.study.model import Study
-from pensionlens.text import safe_file_name
 
 _CARD = TypeAdapter(ModelCard)
 _LAYOUT, _ARRAY = "layout.json", "$array"

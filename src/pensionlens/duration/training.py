@@ -17,10 +17,9 @@ from sklearn.tree import ExtraTreeRegressor
 
 from pensionlens.duration.card import MODEL_FORMAT_VERSION, CheckedPrediction, Importance, Margin, ModelCard
 from pensionlens.duration.features import usable_features
-from pensionlens.duration.forest import Forest
 from pensionlens.duration.history import ANCHOR, HISTORY_KINDS, NO_HISTORY, history_kind, own_history
 from pensionlens.duration.intervals import MIN_ERRORS, conformal_margin
-from pensionlens.duration.model import IS_REPORTED, DurationModel, Predictor
+from pensionlens.duration.model import IS_REPORTED, DurationModel, Forest, Predictor
 from pensionlens.duration.training_set import MIN_SCHEMES, TrainingSet, versions
 
 _MAX_ROWS_PER_TREE = 10_000

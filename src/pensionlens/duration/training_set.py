@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from pensionlens.duration.features import ADDED_FEATURES, RATE_FEATURES, choose_features, with_industries
-from pensionlens.hashing import value_hash
+from pensionlens.storage.hashing import value_hash
 from pensionlens.study.duration import DurationSettings
 from pensionlens.study.model import Study
 from pensionlens.version import __version__

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from scipy import optimize
 
+from pensionlens.econometrics.design import Codes, Floats, group_sums
 from pensionlens.econometrics.draws import Draws, signs
-from pensionlens.econometrics.effects import Codes, Floats, group_sums
 from pensionlens.econometrics.headline import ALPHA, RATIO, Model, Slope
 from pensionlens.econometrics.projection import Projection, projection
 from pensionlens.econometrics.regression import NotEstimableError, small_sample_factor

@@ -8,7 +8,7 @@ import pandas as pd
 from pensionlens.econometrics.notes import ModelNote, RegressionNotes
 from pensionlens.econometrics.regression import Fit, NotEstimableError, regress
 from pensionlens.econometrics.specs import OUTCOME, SPECS, Spec
-from pensionlens.study.sample import SampleSettings
+from pensionlens.study.analysis import SampleSettings
 
 ESTIMATE_COLUMNS = [
     *("spec", "measure", "term", "estimate", "std_error", "t", "p_value"),

@@ -11,7 +11,7 @@ from pensionlens.econometrics.estimation import fit_model, model_data
 from pensionlens.econometrics.regression import Fit, regress, without_singletons
 from pensionlens.econometrics.specs import OUTCOME, SPECS
 from pensionlens.measures.ratios import MEASURES
-from pensionlens.study.sample import SampleSettings
+from pensionlens.study.analysis import SampleSettings
 
 HEADLINE_SPECS = ("controls", "firm_fe")
 RATIO, DEFICIT = MEASURES["duration"]

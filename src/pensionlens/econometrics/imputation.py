@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from pensionlens.accounts import over
 from pensionlens.curves.benchmark import BenchmarkCurves
+from pensionlens.domain.accounts import over
+from pensionlens.econometrics.design import Codes, Floats, demean
 from pensionlens.econometrics.draws import Draws
-from pensionlens.econometrics.effects import Codes, Floats, demean
 from pensionlens.econometrics.headline import BENCHMARK, DEFICIT, RATIO, Model, Slope
 from pensionlens.econometrics.regression import NotEstimableError
 from pensionlens.econometrics.specs import OUTCOME

@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from pensionlens.econometrics.effects import Codes, Floats
+from pensionlens.econometrics.design import Codes, Floats
 from pensionlens.econometrics.estimation import ModelData, fit_model, model_data, with_numbered_schemes
 from pensionlens.econometrics.headline import HEADLINE_SPECS, Slope
 from pensionlens.econometrics.projection import Projection, projection
 from pensionlens.econometrics.regression import NotEstimableError, without_singletons
 from pensionlens.econometrics.specs import OUTCOME, SPECS
-from pensionlens.study.sample import SampleSettings
+from pensionlens.study.analysis import SampleSettings
 
 BOUND_SDS = 3.0  # Hampel's rule: robust standard deviations from the median.
 DECIDING_SHARE = 0.5

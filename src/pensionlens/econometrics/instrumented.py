@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 from linearmodels.iv import IV2SLS
 
-from pensionlens.econometrics.design import COLLINEAR_BELOW
-from pensionlens.econometrics.effects import Codes, Floats, group_sums
+from pensionlens.econometrics.design import COLLINEAR_BELOW, Codes, Floats, group_sums
 from pensionlens.econometrics.headline import DEFICIT, RATIO, Model, Slope, critical_t
 from pensionlens.econometrics.projection import projection
 from pensionlens.econometrics.regression import NotEstimableError, small_sample_factor, without_singletons

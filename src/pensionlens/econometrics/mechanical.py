@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from pensionlens.accounts import over
+from pensionlens.domain.accounts import over
+from pensionlens.econometrics.design import Floats
 from pensionlens.econometrics.draws import Draws, signs
-from pensionlens.econometrics.effects import Floats
 from pensionlens.econometrics.headline import ALPHA, BENCHMARK, DEFICIT, RATIO, Model, critical_t
 from pensionlens.econometrics.notes import MechanicalBias, SimulatedError
 from pensionlens.econometrics.projection import projection

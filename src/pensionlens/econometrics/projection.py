@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy import linalg
 
-from pensionlens.econometrics.design import build_design
-from pensionlens.econometrics.effects import Codes, Effects, Floats, demean
+from pensionlens.econometrics.design import Codes, Effects, Floats, build_design, demean
 from pensionlens.econometrics.regression import periods
 
 

@@ -8,8 +8,7 @@ from linearmodels.iv import IV2SLS
 from linearmodels.iv.covariance import HomoskedasticCovariance
 from scipy import stats
 
-from pensionlens.econometrics.design import Design, build_design
-from pensionlens.econometrics.effects import Codes, Effects, Floats, group_sums
+from pensionlens.econometrics.design import Codes, Design, Effects, Floats, build_design, group_sums
 
 METHOD = "benchmark_method"  # A column of the sample only where it varies.
 _EXACT_FIT_BELOW = 1e-20

@@ -28,7 +28,7 @@ from pensionlens.econometrics.specs import OUTCOME
 from pensionlens.econometrics.variants import discretion_on_the_left, first_differences, single_year
 from pensionlens.measures.ratios import MEASURES
 from pensionlens.measures.sample import winsorise
-from pensionlens.study.model import Study
+from pensionlens.study.analysis import RobustnessSettings, SampleSettings
 
 CHECK_COLUMNS = ["check", "spec", "year", *(field.name for field in fields(Slope))]
 BIAS_COLUMNS = [
@@ -55,18 +55,23 @@ class Robustness:
 
 
 def check_robustness(
-    panel: pd.DataFrame, sample: pd.DataFrame, curves: BenchmarkCurves, study: Study
+    panel: pd.DataFrame,
+    sample: pd.DataFrame,
+    curves: BenchmarkCurves,
+    settings: RobustnessSettings,
+    sampling: SampleSettings,
+    seed: int,
 ) -> Robustness:
     """`panel` has every usable row with its measures, and `sample` the winsorised rows among them."""
     sample = with_numbered_schemes(sample)
     models, failures = [], {}
     for spec in HEADLINE_SPECS:
         try:
-            models.append(headline_model(sample, spec, study.sample))
+            models.append(headline_model(sample, spec, sampling))
         except NotEstimableError as reason:
             failures[spec] = str(reason)
 
-    checker = _Checker(panel, sample, curves, study, models)
+    checker = _Checker(panel, sample, curves, settings, sampling.winsorise_pct, seed, models)
     lines = [_line(model.spec, *check) for model in models for check in checker.checks(model)]
     lines += [
         {"check": "paper", "spec": spec, "note": f"Not estimated, so not simulated or tested: {reason}."}
@@ -77,7 +82,7 @@ def check_robustness(
     biases = [checker.bias(model) for model in models]
     return Robustness(
         pd.DataFrame(lines, columns=CHECK_COLUMNS).astype(kinds),
-        _bias_table(biases, study.robustness.benchmark_errors_bp),
+        _bias_table(biases, settings.benchmark_errors_bp),
         RobustnessNotes(biases, failures),
     )
 
@@ -114,11 +119,13 @@ class _Checker:
         panel: pd.DataFrame,
         sample: pd.DataFrame,
         curves: BenchmarkCurves,
-        study: Study,
+        settings: RobustnessSettings,
+        tail_pct: float,
+        seed: int,
         models: list[Model],
     ) -> None:
         self._panel, self._sample, self._curves, self._models = panel, sample, curves, models
-        self._settings, self._tail_pct, self._seed = study.robustness, study.sample.winsorise_pct, study.seed
+        self._settings, self._tail_pct, self._seed = settings, tail_pct, seed
         self._raw = with_numbered_schemes(panel.loc[sample.index, _RAW_COLUMNS])
 
     def bias(self, model: Model) -> MechanicalBias:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from pensionlens.columns import COLUMNS, HIGHEST_RATE_PCT, LOWEST_RATE_PCT
+from pensionlens.domain.columns import COLUMNS, HIGHEST_RATE_PCT, LOWEST_RATE_PCT
 from pensionlens.errors import InputError, did_you_mean
 from pensionlens.filings.records import SCHEME_COLUMNS, Figure, Reading, Unread
 from pensionlens.study.base import InputFile, currency_code

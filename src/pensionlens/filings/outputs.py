@@ -6,16 +6,15 @@ from pathlib import Path
 
 import pandas as pd
 
-from pensionlens.atomic import replace_file
-from pensionlens.csv_lines import csv_chunks
 from pensionlens.errors import InputError
 from pensionlens.filings.corrections import CORRECTIONS, HEADER
 from pensionlens.filings.records import SCHEME_COLUMNS, Country, Panel
 from pensionlens.filings.store import content_hash
-from pensionlens.hashing import file_hash
+from pensionlens.storage.atomic import replace_file
+from pensionlens.storage.hashing import file_hash
+from pensionlens.storage.text import csv_chunks, safe_file_name
 from pensionlens.study.base import InputFile
 from pensionlens.tabular.table import read_table
-from pensionlens.text import safe_file_name
 
 STATE = ".extraction"
 STUDY = "study.toml"

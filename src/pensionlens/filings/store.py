@@ -9,7 +9,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from pensionlens.filings.records import Country, Reading
-from pensionlens.hashing import file_hash, value_hash
+from pensionlens.storage.hashing import file_hash, value_hash
 
 FORMAT_VERSION = 1
 

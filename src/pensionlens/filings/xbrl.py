@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
 
-from pensionlens.columns import COLUMNS, HIGHEST_RATE_PCT, LOWEST_RATE_PCT
+from pensionlens.domain.columns import COLUMNS, HIGHEST_RATE_PCT, LOWEST_RATE_PCT
 from pensionlens.filings.records import SCHEME_COLUMNS, Country, Document, Figure, Reading
 from pensionlens.filings.xbrl_facts import Fact, local_name
 from pensionlens.ingest.vendors.xbrl_terms import PLAN_CONCEPTS, SPONSOR_CONCEPTS

@@ -6,16 +6,16 @@ from pathlib import Path
 from prefect import flow, get_run_logger, task
 from prefect.cache_policies import NO_CACHE
 
-from pensionlens.flows.server import connected
-from pensionlens.flows.sharing import withholding
-from pensionlens.pipeline.extraction import (
+from pensionlens.compute.progress import Progress
+from pensionlens.filings.extraction import (
     Extraction,
     Readings,
     extraction_job,
     read_reports,
     write_extraction,
 )
-from pensionlens.pipeline.progress import Progress
+from pensionlens.flows.server import connected
+from pensionlens.flows.sharing import withholding
 
 
 def extract(

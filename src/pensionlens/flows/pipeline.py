@@ -16,11 +16,11 @@ from typing import TypeVar
 from prefect import flow, task
 from prefect.cache_policies import NO_CACHE
 
+from pensionlens.compute.progress import Progress
 from pensionlens.errors import InputError
 from pensionlens.flows.artifacts import publish_tables
 from pensionlens.flows.server import OwnServer, connected
 from pensionlens.flows.sharing import named_server, withholding
-from pensionlens.pipeline.progress import Progress
 from pensionlens.pipeline.sequence import run_step, run_steps
 from pensionlens.pipeline.steps import Artifacts
 from pensionlens.runs.draft import RunRequest

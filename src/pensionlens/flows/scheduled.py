@@ -8,15 +8,15 @@ from prefect.cache_policies import NO_CACHE
 from prefect.events import emit_event
 
 from pensionlens.curves.download import Patience
+from pensionlens.curves.fetching import refresh_study_curves
 from pensionlens.errors import InputError
 from pensionlens.flows.pipeline import steps_as_flows
 from pensionlens.flows.sharing import SHARE_VARIABLE, WithheldError, may_share, named_server, withholding
-from pensionlens.pipeline.fetching import refresh_study_curves
 from pensionlens.reviews.shortlists import new_names, run_shortlist
 from pensionlens.runs.draft import RunRequest
 from pensionlens.runs.folder import Run, open_run
+from pensionlens.storage.workspace import Workspace
 from pensionlens.study.loading import load_study
-from pensionlens.workspace import Workspace
 
 NEW_NAMES_EVENT = "pensionlens.shortlist.new"
 _MOST_NAMES = 50  # Prefect drops an event that is too large.

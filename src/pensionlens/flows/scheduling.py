@@ -19,7 +19,7 @@ from prefect.types.entrypoint import EntrypointType
 from pensionlens.errors import InputError
 from pensionlens.flows.scheduled import scheduled_run
 from pensionlens.flows.sharing import SHARE_VARIABLE, Server
-from pensionlens.text import safe_file_name
+from pensionlens.storage.text import safe_file_name
 
 _STOP_SECONDS = 12
 

@@ -12,17 +12,17 @@ from prefect import flow, task
 from prefect.cache_policies import NO_CACHE
 from prefect.task_runners import ThreadPoolTaskRunner
 
+from pensionlens.compute.cluster import CONNECT_SECONDS, cluster_client
+from pensionlens.compute.progress import Progress
 from pensionlens.curves.download import is_loopback
 from pensionlens.errors import InputError
 from pensionlens.flows.artifacts import publish_tables
 from pensionlens.flows.server import connected
 from pensionlens.flows.sharing import named_server, withholding
-from pensionlens.pipeline.progress import Progress
 from pensionlens.pipeline.simulation import SimulationJob, finish
-from pensionlens.pipeline.simulation_cluster import CONNECT_SECONDS, cluster_client
-from pensionlens.pipeline.simulation_workers import local_workers
 from pensionlens.simulation.chunks import Chunk, Totals, run_chunk
 from pensionlens.simulation.experiment import SimulationResult
+from pensionlens.simulation.workers import local_workers
 
 
 @dataclass(frozen=True)

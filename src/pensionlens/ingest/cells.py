@@ -6,11 +6,11 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from pensionlens.columns import COLUMNS, HIGHEST_RATE_PCT, LOWEST_RATE_PCT
+from pensionlens.domain.columns import COLUMNS, HIGHEST_RATE_PCT, LOWEST_RATE_PCT
+from pensionlens.domain.months import nearest_month_end
 from pensionlens.ingest.extract import Extract
 from pensionlens.ingest.units import InPercent, infer_rate_unit, rates_in_percent, shares_in_percent
 from pensionlens.ingest.vendors.presets import vendor_key
-from pensionlens.months import nearest_month_end
 from pensionlens.study.duration import LONGEST_YEARS, SHORTEST_YEARS
 from pensionlens.study.schemes import SchemeSettings
 from pensionlens.tabular.columnar import SAS_EPOCH

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from pensionlens.accounts import amount_currency
-from pensionlens.columns import COLUMNS
-from pensionlens.data_issues import Action, issues_for
+from pensionlens.domain.accounts import amount_currency
+from pensionlens.domain.columns import COLUMNS
+from pensionlens.domain.data_issues import Action, issues_for
+from pensionlens.domain.sensitivity import sensitivity_duration
 from pensionlens.ingest.units import LOW_RATE_CURRENCIES
-from pensionlens.sensitivity import sensitivity_duration
 
 # Our column, the rows in doubt, and why.
 Doubt = tuple[str, pd.Series, str]

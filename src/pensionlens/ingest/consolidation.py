@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from pensionlens.accounts import amount_currency
-from pensionlens.columns import COLUMNS, SPONSOR_COLUMNS
-from pensionlens.data_issues import Action, Code, issues_for
+from pensionlens.domain.accounts import amount_currency
+from pensionlens.domain.columns import COLUMNS, SPONSOR_COLUMNS
+from pensionlens.domain.data_issues import Action, Code, issues_for
 
 _MERGED = "the plan is consolidated into its sponsor's first row for this year-end"
 

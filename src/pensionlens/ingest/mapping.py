@@ -6,7 +6,7 @@ from itertools import chain
 
 import pandas as pd
 
-from pensionlens.columns import COLUMNS, REQUIRED
+from pensionlens.domain.columns import COLUMNS, REQUIRED
 from pensionlens.errors import InputError, did_you_mean
 from pensionlens.ingest.extract import Extract
 from pensionlens.ingest.suggestions import mapping_lines, suggest_mapping

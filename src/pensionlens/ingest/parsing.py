@@ -4,15 +4,15 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from pensionlens.accounts import amount_currency
-from pensionlens.columns import COLUMNS
-from pensionlens.data_issues import Action, issues_for
+from pensionlens.domain.accounts import amount_currency
+from pensionlens.domain.columns import COLUMNS
+from pensionlens.domain.data_issues import Action, issues_for
+from pensionlens.domain.months import nearest_month_end
 from pensionlens.errors import InputError
 from pensionlens.ingest.cells import Cells, read_dates, read_numbers, read_text
 from pensionlens.ingest.currencies import UNKNOWN_CURRENCY, in_one_currency, other_signs, read_currencies
 from pensionlens.ingest.extract import Extract
 from pensionlens.ingest.vendors.codes import financial_sectors
-from pensionlens.months import nearest_month_end
 from pensionlens.study.schemes import SchemeSettings
 from pensionlens.tabular.sheet import header_key
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from pensionlens.columns import COLUMNS
-from pensionlens.data_issues import Action, Code, combine_issues, has_code, issues_for
+from pensionlens.domain.columns import COLUMNS
+from pensionlens.domain.data_issues import Action, Code, combine_issues, has_code, issues_for
 from pensionlens.errors import CheckFailedError, InputError
 from pensionlens.ingest.checks import doubt_values
 from pensionlens.ingest.consolidation import (

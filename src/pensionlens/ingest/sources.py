@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
 
-from pensionlens.columns import REQUIRED
+from pensionlens.domain.columns import REQUIRED
 from pensionlens.errors import InputError, NothingToReadError
 from pensionlens.ingest.extract import Extract
 from pensionlens.ingest.mapping import lacking_columns, mapped_extract, match_headers

@@ -5,7 +5,7 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 from difflib import SequenceMatcher
 
-from pensionlens.columns import COLUMNS
+from pensionlens.domain.columns import COLUMNS
 
 # In order of preference, as lower-case words run together.
 _OTHER_NAMES = {

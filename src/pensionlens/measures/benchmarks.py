@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from pensionlens.curves.benchmark import BenchmarkCurves, NoCurveError
-from pensionlens.data_issues import Action, combine_issues, issues_for
+from pensionlens.domain.data_issues import Action, combine_issues, issues_for
 from pensionlens.errors import InputError
 
 Lacks = list[tuple[pd.DataFrame, NoCurveError]]

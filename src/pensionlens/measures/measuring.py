@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from pensionlens.accounts import sponsor_ratios
 from pensionlens.curves.benchmark import BenchmarkCurves
-from pensionlens.data_issues import Action, combine_issues, issues_for
+from pensionlens.domain.accounts import sponsor_ratios
+from pensionlens.domain.data_issues import Action, combine_issues, issues_for
 from pensionlens.measures.benchmarks import assign_benchmarks
 from pensionlens.measures.ratios import deficit_measures
 from pensionlens.measures.sample import exclusions, regression_sample, relative_size
-from pensionlens.study.sample import SampleSettings
+from pensionlens.study.analysis import SampleSettings
 
 _SIZE_COLUMNS = ["country", "year", "currency", "reporting_currency", "total_assets"]
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from pensionlens.accounts import over
+from pensionlens.domain.accounts import over
 
 FIXED_SENSITIVITY = 19
 

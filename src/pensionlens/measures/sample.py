@@ -5,9 +5,9 @@ import re
 import numpy as np
 import pandas as pd
 
-from pensionlens.accounts import amount_currency
+from pensionlens.domain.accounts import amount_currency
 from pensionlens.measures.ratios import MEASURES
-from pensionlens.study.sample import SampleSettings
+from pensionlens.study.analysis import SampleSettings
 
 SPONSOR_CONTROLS = ("rel_size", "leverage", "roa", "z_score", "current_ratio")
 # In the order of Table 4.

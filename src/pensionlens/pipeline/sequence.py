@@ -11,7 +11,7 @@ from pathlib import Path
 
 from threadpoolctl import ThreadpoolController
 
-from pensionlens.pipeline.progress import Progress
+from pensionlens.compute.progress import Progress
 from pensionlens.pipeline.steps import ABANDONED, Artifacts
 from pensionlens.runs.draft import Draft, RunRequest, drafting
 from pensionlens.study.model import Study

@@ -7,27 +7,27 @@ from typing import Any
 
 import tomli_w
 
+from pensionlens.compute.cluster import cluster_client
+from pensionlens.compute.progress import Progress
 from pensionlens.curves.benchmark import BenchmarkCurves, NoCurveError
-from pensionlens.duration.card import DurationSummary
 from pensionlens.curves.quote import month_end_of
+from pensionlens.duration.card import DurationSummary
 from pensionlens.errors import InputError
-from pensionlens.pipeline.progress import Progress
-from pensionlens.pipeline.simulation_cluster import cluster_client, on_cluster
-from pensionlens.pipeline.simulation_workers import local_workers
-from pensionlens.pipeline.study_curves import study_curves
+from pensionlens.measures.study_curves import study_curves
 from pensionlens.reporting.simulation.context import SimulationContext
 from pensionlens.runs.folder import Run, open_run
 from pensionlens.runs.manifest import Manifest, new_manifest, seal
 from pensionlens.runs.publishing import check_free, published
 from pensionlens.simulation.calibration import Calibration, calibrate
-from pensionlens.simulation.chunks import Totals
+from pensionlens.simulation.chunks import Totals, run_chunk
 from pensionlens.simulation.demo_curves import synthetic_curves
 from pensionlens.simulation.experiment import Plan, SimulationResult, plan_simulation, summarise
 from pensionlens.simulation.settings import SimulationSettings
+from pensionlens.simulation.workers import local_workers
+from pensionlens.storage.text import write_csv
+from pensionlens.storage.workspace import Workspace
 from pensionlens.study.loading import load_study, read_toml, validate_settings
 from pensionlens.study.model import Study
-from pensionlens.text import write_csv
-from pensionlens.workspace import Workspace
 
 _MOST_PROGRESS_LINES = 50
 
@@ -135,7 +135,8 @@ def run_directly(
     chunks = job.plan.chunks
     if scheduler:
         with cluster_client(scheduler) as client:
-            return finish(job, on_cluster(client, chunks), progress)
+            futures = client.map(run_chunk, chunks, pure=False)
+            return finish(job, (future.result() for future in futures), progress)
     with local_workers(chunks, workers) as totals_of:
         return finish(job, map(totals_of, chunks), progress)
 

@@ -3,17 +3,16 @@
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from pensionlens.compute.progress import Progress
 from pensionlens.errors import InputError
-from pensionlens.pipeline.progress import Progress
 from pensionlens.pipeline.sequence import run_steps
 from pensionlens.runs.draft import RunRequest
 from pensionlens.runs.folder import Run, open_run, run_folder
-from pensionlens.runs.inputs import changed_inputs
-from pensionlens.runs.manifest import read_manifest
+from pensionlens.runs.manifest import changed_inputs, read_manifest
 from pensionlens.runs.recomputed import compare_recomputed
 from pensionlens.runs.verification import Verdict, verify_hashes
+from pensionlens.storage.workspace import Workspace
 from pensionlens.study.model import Study
-from pensionlens.workspace import Workspace
 
 
 def verify_run(path: str | Path, *, rerun: bool = False, progress: Progress | None = None) -> Verdict:

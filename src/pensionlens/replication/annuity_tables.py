@@ -5,8 +5,7 @@ from typing import Any
 import pandas as pd
 
 from pensionlens.curves.curve import Curve
-from pensionlens.replication.figure import Figure, agrees, misprint, should_hold
-from pensionlens.replication.printed import printed_table
+from pensionlens.replication.figure import Figure, agrees, misprint, printed_table, should_hold
 from pensionlens.valuation.member.basis import Basis, Timing, breakeven_inflation
 from pensionlens.valuation.member.scheme import value_scheme
 

@@ -7,9 +7,8 @@ import pandas as pd
 
 from pensionlens.duration.card import DurationSummary
 from pensionlens.measures.deciles import majority_threshold, share_above_by_decile
-from pensionlens.replication.figure import Figure, needs_data
-from pensionlens.replication.printed import printed_table
-from pensionlens.reporting.labels import LABELS
+from pensionlens.replication.figure import Figure, needs_data, printed_table
+from pensionlens.reporting.shared.labels import LABELS
 from pensionlens.runs.folder import Run
 
 RUN_PLACES = ("Table 4", "Table 5", "Table 6", "Table 7", "Table 8", "Sample")

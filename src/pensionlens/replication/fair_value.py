@@ -1,8 +1,7 @@
 """The figures of the fair-value paper, which prints its building blocks and no full valuation."""
 
 from pensionlens.replication.figure import Figure, should_hold
-from pensionlens.valuation.fair_rate.lognormal import Lognormal
-from pensionlens.valuation.fair_rate.markets import pe_adjustment_pct
+from pensionlens.valuation.fair_rate.markets import Lognormal, pe_adjustment_pct
 
 TITLE = "The fair-value paper, on the discount rate that a sponsor's exit price implies"
 _PLACE = "A Corrected Model"

@@ -2,10 +2,19 @@
 
 from dataclasses import dataclass
 from decimal import Decimal
+from importlib.resources import files
 from typing import Literal
+
+import pandas as pd
 
 Status = Literal["holds", "misprint", "needs_data", "fails"]
 _FLOAT_SLACK = 1e-9
+
+
+def printed_table(name: str) -> pd.DataFrame:
+    """As text, since the printed digits set each figure's tolerance."""
+    with (files("pensionlens") / "published" / f"{name}.csv").open(encoding="utf-8") as stream:
+        return pd.read_csv(stream, dtype="str", keep_default_na=False)
 
 
 @dataclass(frozen=True)

@@ -10,10 +10,9 @@ from pensionlens.replication import annuity_tables
 from pensionlens.replication.annuity_tables import two_rate_basis
 from pensionlens.replication.figure import Figure, agrees, misprint, needs_data, should_hold
 from pensionlens.valuation.member.basis import Basis
-from pensionlens.valuation.member.family import PENSION, Holding, asset_mix
-from pensionlens.valuation.member.formula import BenefitFormula
-from pensionlens.valuation.member.individual import Shortcut, value_member
+from pensionlens.valuation.member.individual import PENSION, Holding, Shortcut, asset_mix, value_member
 from pensionlens.valuation.member.members import Member
+from pensionlens.valuation.member.reading import BenefitFormula
 
 TITLE = "Jennings and Reichenstein (2003), Valuing defined-benefit plans"
 _MARY = Member(60, "female", BenefitFormula(accrual_pct=2).annual_benefit(18, 40_000))

@@ -6,7 +6,7 @@ from pensionlens.curves.benchmark import Method
 from pensionlens.restatement.equities import EquityIndex
 from pensionlens.restatement.record import COVERAGE
 from pensionlens.restatement.rolling import PAY_AS_YOU_GO_BELOW, STALE_AFTER_YEARS, Scenario
-from pensionlens.study.projection import ProjectionSettings
+from pensionlens.study.analysis import ProjectionSettings
 
 
 def assumptions(

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from pensionlens.domain.months import own_month_end
 from pensionlens.errors import InputError
-from pensionlens.months import own_month_end
 from pensionlens.study.base import InputFile
 from pensionlens.valuation.user_table import UserTable
 

@@ -6,23 +6,24 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from pensionlens.accounts import amount_currency
 from pensionlens.curves.benchmark import BenchmarkCurves
+from pensionlens.domain.accounts import amount_currency
 from pensionlens.errors import InputError
 from pensionlens.restatement.assumptions import assumptions
 from pensionlens.restatement.equities import EquityIndex
-from pensionlens.restatement.moves import a_year_after, benchmark_moves
 from pensionlens.restatement.record import margins, one_year_record, widening
 from pensionlens.restatement.rolling import (
     NO_SCENARIO,
     STALE_AFTER_YEARS,
     Scenario,
+    a_year_after,
+    benchmark_moves,
     bond_years,
     roll_assets,
     roll_obligations,
     with_flows,
 )
-from pensionlens.study.projection import ProjectionSettings
+from pensionlens.study.analysis import ProjectionSettings
 
 MONTHS_SHOWN = 24
 _FULL_COVER = 0.95  # Of the obligation at the last month, for an earlier month's total to be comparable.

@@ -5,8 +5,7 @@ import pandas as pd
 
 from pensionlens.curves.benchmark import BenchmarkCurves
 from pensionlens.curves.curve import Floats
-from pensionlens.restatement.moves import a_year_after
-from pensionlens.restatement.rolling import roll_obligations
+from pensionlens.restatement.rolling import a_year_after, roll_obligations
 
 COVERAGE = 0.90
 FEWEST_PAIRS, FEWEST_YEARS = 30, 2  # The misses of one year share its markets.

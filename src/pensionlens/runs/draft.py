@@ -12,15 +12,21 @@ import pandas as pd
 from pydantic import TypeAdapter
 
 from pensionlens.curves.benchmark import BenchmarkCurves
-from pensionlens.data_issues import combine_issues
+from pensionlens.domain.data_issues import combine_issues
 from pensionlens.errors import InputError
 from pensionlens.runs.folder import DETAILS, SCHEME_YEARS, CurvesUsed, Run
-from pensionlens.runs.inputs import changed_inputs, keep_inputs
-from pensionlens.runs.manifest import new_manifest, read_manifest, seal, write_manifest
+from pensionlens.runs.manifest import (
+    changed_inputs,
+    keep_inputs,
+    new_manifest,
+    read_manifest,
+    seal,
+    write_manifest,
+)
 from pensionlens.runs.publishing import point_to, published
+from pensionlens.storage.text import safe_file_name, write_csv
+from pensionlens.storage.workspace import Workspace
 from pensionlens.study.model import Study
-from pensionlens.text import safe_file_name, write_csv
-from pensionlens.workspace import Workspace
 
 _REQUEST = ".request.json"
 

@@ -1,7 +1,9 @@
-"""`manifest.json`: what a run was made from, and what it made."""
+"""`manifest.json`: what a run was made from and what it made, and the copies of its inputs."""
 
 import json
+import os
 import platform
+import shutil
 from collections.abc import Iterable
 from datetime import UTC, date, datetime
 from importlib.metadata import version
@@ -11,8 +13,8 @@ from typing import Any, Literal
 from pydantic import BaseModel, ValidationError
 
 from pensionlens.errors import InputError
-from pensionlens.hashing import code_hash, file_hash
 from pensionlens.runs.publishing import LATEST, new_run_id
+from pensionlens.storage.hashing import code_hash, file_hash
 from pensionlens.study.base import InputFile
 from pensionlens.study.model import Study
 from pensionlens.version import __version__
@@ -23,6 +25,7 @@ _LIBRARIES = (
     *("numpy", "pandas", "pyarrow", "scipy", "scikit-learn", "linearmodels", "statsmodels", "prefect"),
     *("python-calamine", "altair", "vl-convert-python", "xlsxwriter", "jinja2"),
 )
+KEPT_INPUTS = "inputs"
 
 
 class InputRecord(BaseModel):
@@ -155,3 +158,30 @@ def not_a_run(folder: Path) -> InputError:
         return InputError("the run that this names is gone.", remedy, file=folder / LATEST)
     problem = f"it has no readable {MANIFEST}" if folder.is_dir() else "there is no such folder"
     return InputError(f"not a run folder: {problem}.", remedy, file=folder)
+
+
+def keep_inputs(manifest: Manifest, folder: Path) -> Manifest:
+    """Copy the study file and its inputs into `folder`, a numbered folder for each pattern."""
+    (folder / KEPT_INPUTS).mkdir()
+    if manifest.study_file and manifest.study_file_sha256:
+        shutil.copyfile(manifest.study_file, folder / KEPT_INPUTS / "study.toml")
+    copies: dict[str, str] = {}
+    for number, files in enumerate(manifest.pinned_inputs(folder).values(), 1):
+        root = os.path.commonpath([file.path.parent for file in files])
+        for file in files:
+            name = f"{KEPT_INPUTS}/{number}/{file.path.relative_to(root).as_posix()}"
+            if copies.setdefault(str(file.path), name) == name:
+                (folder / name).parent.mkdir(parents=True, exist_ok=True)
+                shutil.copyfile(file.path, folder / name)
+    records = [record.model_copy(update={"kept_as": copies[record.path]}) for record in manifest.inputs]
+    return manifest.model_copy(update={"inputs": records})
+
+
+def changed_inputs(manifest: Manifest, folder: Path) -> list[InputRecord]:
+    """The inputs that are gone, or are no longer what the run read."""
+
+    def is_intact(record: InputRecord) -> bool:
+        path = record.location(folder)
+        return path.is_file() and file_hash(path) == record.sha256
+
+    return [record for record in manifest.inputs if not is_intact(record)]

@@ -7,8 +7,8 @@ from datetime import UTC, datetime
 from pathlib import Path
 from secrets import token_hex
 
-from pensionlens.atomic import flush_to_disk, partial_folder, replace_file
 from pensionlens.errors import InputError
+from pensionlens.storage.atomic import flush_to_disk, partial_folder, replace_file
 
 LATEST = "latest.txt"
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pensionlens.runs.folder import CHANGES, Run
-from pensionlens.runs.inputs import KEPT_INPUTS
+from pensionlens.runs.manifest import KEPT_INPUTS
 from pensionlens.runs.verification import Verdict
 
 # Another processor or BLAS moves the last digits, but no more.

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from pensionlens.errors import InputError
-from pensionlens.hashing import file_hash
 from pensionlens.runs.folder import DETAILS, SCHEME_YEARS, Run
 from pensionlens.runs.manifest import (
     MANIFEST,
@@ -15,6 +14,7 @@ from pensionlens.runs.manifest import (
     output_names,
     read_manifest,
 )
+from pensionlens.storage.hashing import file_hash
 
 # What a file manager or a spreadsheet leaves in a folder that was only looked at.
 _LITTER = re.compile(r"\.DS_Store|\._.+|Thumbs\.db|desktop\.ini|~\$.+|\.~lock\..+#")

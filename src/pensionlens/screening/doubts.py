@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from pensionlens.columns import COLUMNS
-from pensionlens.data_issues import Action
+from pensionlens.domain.columns import COLUMNS
+from pensionlens.domain.data_issues import Action
 
 # An empty name is a doubt about the whole row.
 _ALWAYS_USED = ("", "scheme_id", "year_end", "year", "currency", "discount_rate", "obligation", "plan_assets")

@@ -5,7 +5,7 @@ from enum import StrEnum
 import numpy as np
 import pandas as pd
 
-from pensionlens.study.screen import ScreenSettings
+from pensionlens.study.analysis import ScreenSettings
 
 _UNUSUAL_Z = 1.96
 _NEVER_ORDINARY_BP = 100  # However widely peers scatter.

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pensionlens.screening.flags import Flag
-from pensionlens.study.screen import ScreenSettings
+from pensionlens.study.analysis import ScreenSettings
 
 
 def side(bp: float) -> str:

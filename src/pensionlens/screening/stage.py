@@ -4,19 +4,18 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from pensionlens.accounts import over
 from pensionlens.curves.benchmark import BenchmarkCurves
+from pensionlens.domain.accounts import over
 from pensionlens.measures.ratios import restate_obligation
 from pensionlens.screening.doubts import input_doubts, midpoint_range_bp
 from pensionlens.screening.evidence import EVIDENCE_COLUMNS, evidence
 from pensionlens.screening.flags import Flag, judge
 from pensionlens.screening.foreign import foreign_plans
-from pensionlens.screening.history import changes
 from pensionlens.screening.levers import LEVER_COLUMNS, lever_gaps
 from pensionlens.screening.peers import peer_statistics
 from pensionlens.screening.reasons import flag_reasons, peer_groups
 from pensionlens.screening.uncertainty import combined, curve_errors, duration_error
-from pensionlens.study.screen import ScreenSettings
+from pensionlens.study.analysis import ScreenSettings
 
 SCREEN_COLUMNS = [
     *("discretion_low_bp", "discretion_high_bp", "peer_gap_bp", "peer_gap_low_bp", "peer_gap_high_bp"),
@@ -30,6 +29,31 @@ _WORKING_COLUMNS = [
     *("peers_widened", "peer_error_bp", "between_months_bp", "gap_doubted", "wide_range"),
 ]
 _FEWEST_BEHIND_A_PEERS_CURVE = 2
+
+
+def changes(rows: pd.DataFrame) -> pd.DataFrame:
+    """The changes from last year, and the years for which the flag has stood.
+
+    A missing year or a new currency starts the scheme's history afresh. A new source of the benchmark moves
+    discretion for everyone, so that year has no change in discretion; the peer gap is not moved.
+    """
+    compared = ["scheme_id", "year", "currency", "benchmark_source", "flag", "discretion_bp", "peer_gap_bp"]
+    now = rows[compared].sort_values(["scheme_id", "year"])
+    before = now.shift()
+    follows = (
+        (now["scheme_id"] == before["scheme_id"])
+        & (now["currency"] == before["currency"])
+        & (now["year"] == before["year"] + 1)
+    )
+    same_source = follows & (now["benchmark_source"] == before["benchmark_source"])
+    spell = (~follows | (now["flag"] != before["flag"])).cumsum()
+    return pd.DataFrame(
+        {
+            "discretion_change_bp": (now["discretion_bp"] - before["discretion_bp"]).where(same_source),
+            "peer_gap_change_bp": (now["peer_gap_bp"] - before["peer_gap_bp"]).where(follows),
+            "stance_years": spell.groupby(spell).cumcount() + 1,
+        }
+    ).reindex(rows.index)
 
 
 @dataclass(frozen=True)

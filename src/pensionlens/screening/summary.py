@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from pensionlens.screening.flags import Flag
-from pensionlens.study.screen import ScreenSettings
+from pensionlens.study.analysis import ScreenSettings
 
 NOT_PROOF = "A flag is a reason to ask the sponsor, not proof of manipulation."
 _COMMON_FROM = (

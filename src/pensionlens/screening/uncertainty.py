@@ -6,7 +6,7 @@ import pandas as pd
 from pensionlens.curves.accuracy import CurveError
 from pensionlens.curves.benchmark import BenchmarkCurves
 from pensionlens.measures.benchmarks import benchmarks_at
-from pensionlens.study.screen import ScreenSettings
+from pensionlens.study.analysis import ScreenSettings
 
 _STEPS_ACROSS_INTERVAL = np.linspace(0, 1, 9)
 

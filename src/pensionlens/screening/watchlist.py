@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from pensionlens.accounts import amount_currency
+from pensionlens.domain.accounts import amount_currency
 from pensionlens.screening.flags import Flag
 
 WATCHLIST_COLUMNS = [

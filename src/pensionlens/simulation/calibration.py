@@ -11,7 +11,7 @@ from pensionlens.curves.benchmark import BenchmarkCurves
 from pensionlens.errors import InputError
 from pensionlens.measures.ratios import restate_obligation
 from pensionlens.simulation.chunks import VARIABLES
-from pensionlens.simulation.curve_grid import CurveGrid, curve_grid
+from pensionlens.simulation.panel import CurveGrid, curve_grid
 from pensionlens.simulation.settings import NOTABLE_OBLIGATION_SD, SimulationSettings
 
 _FEWEST_SCHEMES = 5

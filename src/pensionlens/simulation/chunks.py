@@ -5,10 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from pensionlens.curves.curve import Floats
-from pensionlens.simulation.appendix import omitted_benchmark_bias
-from pensionlens.simulation.curve_grid import CurveGrid
 from pensionlens.simulation.estimator import fit_slopes
-from pensionlens.simulation.panel import RATIOS, Panel, draw_panel
+from pensionlens.simulation.panel import RATIOS, CurveGrid, Panel, draw_panel
+from pensionlens.simulation.paper import omitted_benchmark_bias
 from pensionlens.simulation.settings import SimulationSettings
 
 STATISTICS = ("bias", "t", "std_error", "coverage", "rejection_rate")

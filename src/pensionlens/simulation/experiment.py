@@ -9,9 +9,8 @@ from scipy.special import stdtrit
 
 from pensionlens.curves.benchmark import BenchmarkCurves
 from pensionlens.simulation.chunks import STATISTICS, VARIABLES, Chunk, Tally, Totals, run_chunk, split
-from pensionlens.simulation.curve_grid import curve_grid
 from pensionlens.simulation.estimator import SPECS
-from pensionlens.simulation.panel import RATIOS
+from pensionlens.simulation.panel import RATIOS, curve_grid
 from pensionlens.simulation.settings import SimulationSettings
 
 TEST_LEVEL = 0.05

@@ -1,17 +1,63 @@
-"""One replication's panel, for every b at once: equations (7) to (15)."""
+"""One simulated panel, and the curves and tails that it draws from."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
+from pensionlens.curves.benchmark import BenchmarkCurves
 from pensionlens.curves.curve import Floats
 from pensionlens.measures.ratios import MEASURES, fixed_adjustment, perpetual_adjustment, restate_obligation
-from pensionlens.simulation.curve_grid import CurveGrid
 from pensionlens.simulation.settings import SimulationSettings
-from pensionlens.simulation.tails import winsorised
 
+_GROUPS_PER_VALUE = 3  # More groups give a tighter ceiling, but take longer to rank.
 # Each measure's variable, in the order of Table 3.
 RATIOS = {"unbiased": "unbiased_ratio"} | {measure: ratio for measure, (ratio, _) in MEASURES.items()}
+
+
+def winsorised(values: Floats, tail_pct: float) -> Floats:
+    """Along the last axis, with the bounds that `measures.sample.winsorise` uses. Gaps stay gaps."""
+    series = values.reshape(-1, values.shape[-1])
+    position = (series.shape[1] - 1) * tail_pct / 100
+    low, high = _value_at(series, position), -_value_at(-series, position)
+    return np.clip(series, low[:, None], high[:, None]).reshape(values.shape)
+
+
+def _value_at(series: Floats, position: float) -> Floats:
+    """What each series would hold at `position` if sorted, interpolated between its two neighbours."""
+    n_series, length = series.shape
+    below = int(position)
+    needed = below + 2
+    # Deal the values into groups. At least `needed` values lie at or below the needed-th lowest group minimum,
+    # and seldom many more, so only those are sorted.
+    groups = min(_GROUPS_PER_VALUE * needed, length)
+    minima = series[:, : length - length % groups].reshape(n_series, -1, groups).min(axis=1)
+    ceiling = np.partition(minima, needed - 1)[:, needed - 1, None]
+    places = np.flatnonzero(~(series > ceiling))  # Written so that a missing ceiling keeps every value.
+    owner, candidates = places // length, series.ravel()[places]
+    ordered = candidates[np.lexsort((candidates, owner))]
+    at = np.searchsorted(owner, np.arange(n_series)) + below
+    return ordered[at] + (position - below) * (ordered[at + 1] - ordered[at])
+
+
+@dataclass(frozen=True)
+class CurveGrid:
+    maturities_years: Floats
+    rates_pct: Floats  # Month by maturity.
+
+    def at(self, durations_years: Floats) -> Floats:
+        """Each month's rate at each duration: linear between maturities, and flat beyond them."""
+        return np.stack(
+            [np.interp(durations_years, self.maturities_years, rates) for rates in self.rates_pct]
+        )
+
+
+def curve_grid(curves: BenchmarkCurves, currency: str, months: Sequence[str]) -> CurveGrid:
+    """Raises `NoCurveError` if a month, given as `2018-12`, has no curve."""
+    monthly = [curves.whole_curve(currency, pd.Timestamp(month) + pd.offsets.MonthEnd(0)) for month in months]
+    maturities = np.unique(np.concatenate([curve.maturities_years for curve in monthly]))
+    return CurveGrid(maturities, np.stack([curve.rate_pct(maturities) for curve in monthly]))
 
 
 @dataclass(frozen=True)

@@ -10,15 +10,17 @@ from typing import Literal, Self
 from pydantic import Field, PrivateAttr, model_validator
 
 from pensionlens.errors import InputError, did_you_mean
+from pensionlens.study.analysis import (
+    BasesSettings,
+    ProjectionSettings,
+    RobustnessSettings,
+    SampleSettings,
+    ScreenSettings,
+)
 from pensionlens.study.base import InputFile, Settings
-from pensionlens.study.bases import BasesSettings
 from pensionlens.study.curves import BenchmarkSettings, CurvesSettings
 from pensionlens.study.duration import DurationSettings
-from pensionlens.study.projection import ProjectionSettings
-from pensionlens.study.robustness import RobustnessSettings
-from pensionlens.study.sample import SampleSettings
 from pensionlens.study.schemes import SchemeSettings
-from pensionlens.study.screen import ScreenSettings
 
 
 class Study(Settings):

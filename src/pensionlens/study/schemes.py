@@ -5,7 +5,7 @@ from typing import Literal
 
 from pydantic import Field, PositiveFloat, field_validator
 
-from pensionlens.columns import COLUMNS, SPONSOR_COLUMNS
+from pensionlens.domain.columns import COLUMNS, SPONSOR_COLUMNS
 from pensionlens.errors import did_you_mean
 from pensionlens.study.base import Currency, Patterns
 from pensionlens.study.dialect import Dialect

@@ -9,10 +9,10 @@ from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
 
+from pensionlens.storage.text import safe_file_name
 from pensionlens.study.base import InputFile
 from pensionlens.tabular.formats import Format, damaged, file_format, open_zip
 from pensionlens.tabular.limits import check_unpacked_size
-from pensionlens.text import safe_file_name
 
 UNPACKING_ERRORS = (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError, RuntimeError)
 _CHUNK_BYTES = 1 << 22

@@ -39,7 +39,7 @@ def given_market(curve: "Curve") -> Market:
 
 def study_market(study_file: Path, date: str | None, currency: str | None, which: StudyCurve) -> Market:
     from pensionlens.curves.quote import month_end_of
-    from pensionlens.pipeline.study_curves import chosen_currency, study_curves
+    from pensionlens.measures.study_curves import chosen_currency, study_curves
     from pensionlens.study.loading import load_study
 
     if date is None:

@@ -12,8 +12,8 @@ from pensionlens.cli.value.shared import at_most_one, rate_notes, refuse_unused,
 from pensionlens.errors import InputError
 
 if TYPE_CHECKING:
-    from pensionlens.valuation.member.family import Holding
-    from pensionlens.valuation.member.formula import BenefitFormula
+    from pensionlens.valuation.member.individual import Holding
+    from pensionlens.valuation.member.reading import BenefitFormula
 
 Sex = Literal["male", "female"]
 _TABLE = "A name, a table number of mort.soa.org, or a file with age and qx."
@@ -87,11 +87,9 @@ def command(
     """Value one member's pension, or a scheme from a file of members (Jennings and Reichenstein)."""
     from pensionlens.cli.value.member_output import Setting, show_member, show_scheme
     from pensionlens.valuation.member.basis import Basis
-    from pensionlens.valuation.member.family import PENSION, Holding
-    from pensionlens.valuation.member.formula import BenefitFormula
-    from pensionlens.valuation.member.individual import value_member
+    from pensionlens.valuation.member.individual import PENSION, Holding, value_member
     from pensionlens.valuation.member.members import Member
-    from pensionlens.valuation.member.reading import read_members
+    from pensionlens.valuation.member.reading import BenefitFormula, read_members
     from pensionlens.valuation.member.scheme import value_scheme
     from pensionlens.valuation.mortality import load_mortality
 
@@ -180,7 +178,7 @@ def _annual_benefit(
     social_security: float | None,
 ) -> float:
     from pensionlens.valuation.checks import require_amount, require_between
-    from pensionlens.valuation.member.formula import MOST_SERVICE_YEARS
+    from pensionlens.valuation.member.reading import MOST_SERVICE_YEARS
 
     if benefit is not None and formula is None:
         refuse_unused("with --benefit", salary=salary, service=service, social_security=social_security)
@@ -199,7 +197,7 @@ def _annual_benefit(
 
 
 def _holding(text: str) -> "Holding":
-    from pensionlens.valuation.member.family import Holding
+    from pensionlens.valuation.member.individual import Holding
 
     name, *numbers = (part.strip() for part in text.split(":"))
     try:

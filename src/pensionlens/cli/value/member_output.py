@@ -7,16 +7,20 @@ import pandas as pd
 
 from pensionlens.cli.terminal import print_json, print_table, printable, tell
 from pensionlens.cli.value.shared import print_notes
-from pensionlens.reporting.labels import number
+from pensionlens.reporting.shared.labels import number
 from pensionlens.runs.publishing import published
-from pensionlens.text import write_csv
+from pensionlens.storage.text import write_csv
 from pensionlens.valuation.member.basis import Basis
-from pensionlens.valuation.member.equation_4 import compare_with_equation_4
-from pensionlens.valuation.member.family import AssetMix, Holding, asset_mix
-from pensionlens.valuation.member.individual import TYPICAL_BIAS_PCT, MemberValue
+from pensionlens.valuation.member.individual import (
+    TYPICAL_BIAS_PCT,
+    AssetMix,
+    Holding,
+    MemberValue,
+    asset_mix,
+)
 from pensionlens.valuation.member.members import Member
 from pensionlens.valuation.member.reading import MemberFile
-from pensionlens.valuation.member.scheme import SchemeValue
+from pensionlens.valuation.member.scheme import SchemeValue, compare_with_equation_4
 
 _BAND_YEARS = 10
 _LAST_BAND = 6

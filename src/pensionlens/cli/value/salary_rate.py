@@ -78,8 +78,11 @@ def command(
     yields = {"riskless": riskless, "aa": aa, "nominal_riskless": nominal_riskless}
     estimate, notes = None, rate_notes(**yields, **moments, dividend_yield=dividend_yield)
     if series:
-        from pensionlens.valuation.salary.estimation import estimate_salary_risk
-        from pensionlens.valuation.salary.series import SeriesLayout, read_real_growth
+        from pensionlens.valuation.salary.estimation import (
+            SeriesLayout,
+            estimate_salary_risk,
+            read_real_growth,
+        )
 
         refuse_unused("with --series, which gives every parameter", **moments, correlations=correlations)
         layout |= set_only(dividend_yield_pct=dividend_yield)

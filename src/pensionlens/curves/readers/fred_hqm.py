@@ -5,8 +5,8 @@ import re
 import pandas as pd
 
 from pensionlens.curves.readers.points import points_by_maturity
+from pensionlens.domain.months import own_month_end
 from pensionlens.errors import InputError
-from pensionlens.months import own_month_end
 from pensionlens.study.base import InputFile
 from pensionlens.study.curves import CurveSettings
 from pensionlens.tabular.table import read_table

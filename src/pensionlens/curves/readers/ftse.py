@@ -3,8 +3,8 @@
 import pandas as pd
 
 from pensionlens.curves.readers.points import maturity_rows, points_by_date, sheet_grids
+from pensionlens.domain.months import nearest_month_end
 from pensionlens.errors import InputError
-from pensionlens.months import nearest_month_end
 from pensionlens.study.base import InputFile
 from pensionlens.study.curves import CurveSettings
 from pensionlens.tabular.dates import year_of

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from pensionlens.columns import COLUMNS
+from pensionlens.domain.columns import COLUMNS
 from pensionlens.errors import InputError
 from pensionlens.ingest.extract import Extract
 from pensionlens.ingest.vendors.presets import WORLDSCOPE

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 from typing import Literal
 
-from pensionlens.columns import COLUMNS
+from pensionlens.domain.columns import COLUMNS
 from pensionlens.tabular.sheet import header_key
 
 _WORLDSCOPE_CODE = re.compile(r"(?i)(?<![a-z])(?:wc|ws\.?|item)[ _]?(\d{4,5})(?!\d)|^(\d{4,5})$")

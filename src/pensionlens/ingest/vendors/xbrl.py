@@ -5,7 +5,8 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from pensionlens.columns import COLUMNS
+from pensionlens.domain.columns import COLUMNS
+from pensionlens.domain.months import nearest_month_end
 from pensionlens.errors import NothingToReadError
 from pensionlens.ingest.extract import Extract
 from pensionlens.ingest.vendors.presets import XBRL
@@ -20,7 +21,6 @@ from pensionlens.ingest.vendors.xbrl_terms import (
     dimension_with,
     scope_of,
 )
-from pensionlens.months import nearest_month_end
 from pensionlens.tabular.numbers import number_text, parse_numbers
 
 _KEY = ["cik", "period"]

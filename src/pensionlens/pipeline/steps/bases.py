@@ -1,8 +1,8 @@
 """Value each scheme-year on the other bases, and find its earnings bias."""
 
 from pensionlens.pipeline.steps import Artifacts
+from pensionlens.restatement.bases import restate_on_bases
 from pensionlens.runs.draft import Draft
-from pensionlens.screening.bases import restate_on_bases
 
 
 def run(draft: Draft) -> Artifacts:

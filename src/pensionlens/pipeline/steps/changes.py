@@ -6,10 +6,10 @@ import pandas as pd
 
 from pensionlens.errors import InputError
 from pensionlens.pipeline.steps import Artifacts
-from pensionlens.reporting.blocks import Table
-from pensionlens.reporting.changes import change_summary, change_tables, changes_markdown
-from pensionlens.reporting.projection import projection_changes
-from pensionlens.reporting.shortlist_changes import shortlist_sentences, shortlist_tables
+from pensionlens.reporting.changes.comparison import change_summary, change_tables, changes_markdown
+from pensionlens.reporting.changes.shortlist import shortlist_sentences, shortlist_tables
+from pensionlens.reporting.shared.blocks import Table
+from pensionlens.reporting.shared.projection import projection_changes
 from pensionlens.reviews.decisions import study_trail, with_decisions
 from pensionlens.reviews.shortlists import NEW_NAMES, run_shortlist, with_changes
 from pensionlens.runs.comparison import compare_runs

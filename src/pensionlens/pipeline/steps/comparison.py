@@ -8,7 +8,7 @@ from pensionlens.duration.card import DurationSummary
 from pensionlens.duration.store import load_uncompared, model_folder, save_model
 from pensionlens.pipeline.steps import ABANDONED, Artifacts
 from pensionlens.pipeline.steps.duration import UNCOMPARED
-from pensionlens.reporting.model_card import card_html
+from pensionlens.reporting.report.model_card import card_html
 from pensionlens.runs.draft import Draft
 
 

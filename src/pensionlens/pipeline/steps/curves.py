@@ -2,8 +2,8 @@
 
 import pandas as pd
 
+from pensionlens.measures.study_curves import study_curves
 from pensionlens.pipeline.steps import Artifacts
-from pensionlens.pipeline.study_curves import study_curves
 from pensionlens.runs.draft import Draft
 
 

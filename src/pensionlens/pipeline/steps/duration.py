@@ -9,7 +9,7 @@ from pensionlens.duration.model import DurationModel
 from pensionlens.duration.store import model_folder, named_model, save_model, save_uncompared, stored_model
 from pensionlens.duration.training_set import DurationRequest, TrainingSet
 from pensionlens.pipeline.steps import Artifacts
-from pensionlens.reporting.model_card import card_html
+from pensionlens.reporting.report.model_card import card_html
 from pensionlens.runs.draft import Draft
 
 UNCOMPARED = ".uncompared-model"

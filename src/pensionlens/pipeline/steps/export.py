@@ -1,6 +1,6 @@
 """Write the scheme table and the data issues in their final form."""
 
-from pensionlens.data_issues import ISSUE_COLUMNS
+from pensionlens.domain.data_issues import ISSUE_COLUMNS
 from pensionlens.pipeline.steps import Artifacts
 from pensionlens.runs.draft import Draft
 

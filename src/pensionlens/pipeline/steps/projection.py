@@ -1,9 +1,9 @@
 """Roll each scheme's latest accounts forward, if the study asks for it."""
 
 from pensionlens.curves.quote import month_end_of
-from pensionlens.pipeline.projection import index_file, projector_for
+from pensionlens.measures.study_curves import study_curves
 from pensionlens.pipeline.steps import Artifacts
-from pensionlens.pipeline.study_curves import study_curves
+from pensionlens.restatement.from_run import index_file, projector_for
 from pensionlens.restatement.projection import ProjectionNotes
 from pensionlens.runs.draft import Draft
 

@@ -1,8 +1,8 @@
 """Write `report.html`, and each of its tables and charts as a file."""
 
 from pensionlens.pipeline.steps import Artifacts
-from pensionlens.reporting.files import section_files
-from pensionlens.reporting.report import report_html, report_sections
+from pensionlens.reporting.report.page import report_html, report_sections
+from pensionlens.reporting.shared.files import section_files
 from pensionlens.runs.draft import Draft
 
 

@@ -7,7 +7,14 @@ from pensionlens.runs.draft import Draft
 
 
 def run(draft: Draft) -> Artifacts:
-    tested = check_robustness(draft.scheme_years, draft.sample, draft.curves, draft.study)
+    tested = check_robustness(
+        draft.scheme_years,
+        draft.sample,
+        draft.curves,
+        draft.study.robustness,
+        draft.study.sample,
+        draft.study.seed,
+    )
     draft.save_table("robustness", tested.checks)
     draft.save_table("mechanical_bias", tested.biases)
     draft.save_csv("robustness.csv", tested.checks)

@@ -3,10 +3,10 @@
 import pandas as pd
 
 from pensionlens.measures.ratios import restate_obligation
-from pensionlens.reporting.blocks import Section, Table
 from pensionlens.reporting.dossier.case import Case
 from pensionlens.reporting.dossier.wording import amount, basis_points
-from pensionlens.reporting.labels import number
+from pensionlens.reporting.shared.blocks import Section, Table
+from pensionlens.reporting.shared.labels import number
 from pensionlens.screening.what_if import at_durations, durations_in_line, nearby_durations
 from pensionlens.study.duration import LONGEST_YEARS, SHORTEST_YEARS
 

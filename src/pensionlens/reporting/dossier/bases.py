@@ -5,8 +5,9 @@ from functools import partial
 import altair as alt
 import pandas as pd
 
-from pensionlens.accounts import amount_currency
-from pensionlens.reporting.basis_wording import (
+from pensionlens.domain.accounts import amount_currency
+from pensionlens.reporting.dossier.wording import amount
+from pensionlens.reporting.shared.bases import (
     basis_names,
     basis_notes,
     basis_scale,
@@ -14,12 +15,11 @@ from pensionlens.reporting.basis_wording import (
     known_bases,
     why_no_bias,
 )
-from pensionlens.reporting.blocks import Figure, Section, Table
-from pensionlens.reporting.charts import WIDTH
-from pensionlens.reporting.dossier.wording import amount
-from pensionlens.reporting.labels import number, percent
+from pensionlens.reporting.shared.blocks import Figure, Section, Table
+from pensionlens.reporting.shared.charts import WIDTH
+from pensionlens.reporting.shared.labels import number, percent
+from pensionlens.restatement.bases import BASIS_RATES
 from pensionlens.runs.folder import Run
-from pensionlens.screening.bases import BASIS_RATES
 from pensionlens.study.model import Study
 
 _BAR_HEIGHT = 32

@@ -6,10 +6,10 @@ from functools import cached_property
 
 import pandas as pd
 
-from pensionlens.data_issues import Code, has_code
-from pensionlens.months import nearest_month_end
+from pensionlens.domain.data_issues import Code, has_code
+from pensionlens.domain.months import nearest_month_end
 from pensionlens.reporting.dossier.wording import one_line
-from pensionlens.reviews.lookup import find_row
+from pensionlens.reviews.decisions import find_row
 from pensionlens.reviews.shortlists import run_shortlist
 from pensionlens.reviews.trail import Decision
 from pensionlens.runs.folder import Run

@@ -1,8 +1,8 @@
 """What reviewers have decided on this scheme."""
 
-from pensionlens.reporting.blocks import Section, Table
-from pensionlens.reporting.decisions import decision_in_words
 from pensionlens.reporting.dossier.case import Case
+from pensionlens.reporting.shared.blocks import Section, Table
+from pensionlens.reporting.shared.decisions import decision_in_words
 from pensionlens.reviews.decisions import standings, with_decisions
 
 

@@ -2,13 +2,13 @@
 
 import pandas as pd
 
-from pensionlens.accounts import amount_currency
-from pensionlens.reporting.blocks import Section
+from pensionlens.domain.accounts import amount_currency
 from pensionlens.reporting.dossier.case import Case
 from pensionlens.reporting.dossier.levers import lever_findings
 from pensionlens.reporting.dossier.wording import amount, basis_points, interval, restatement_table
-from pensionlens.reporting.labels import percent
-from pensionlens.reporting.units import money_units
+from pensionlens.reporting.shared.blocks import Section
+from pensionlens.reporting.shared.labels import percent
+from pensionlens.reporting.shared.units import money_units
 from pensionlens.reviews.shortlists import OLDER_RULE, has_older_flags
 from pensionlens.screening.flags import Flag
 from pensionlens.screening.summary import NOT_PROOF, ScreenSummary

@@ -4,12 +4,12 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
-from pensionlens.accounts import amount_currency
-from pensionlens.reporting.blocks import Figure, Section, Table
-from pensionlens.reporting.charts import BLUE, GREY, ORANGE, VERMILION, WIDTH
+from pensionlens.domain.accounts import amount_currency
 from pensionlens.reporting.dossier.case import Case
 from pensionlens.reporting.dossier.wording import amount, basis_points, interval
-from pensionlens.reporting.labels import number
+from pensionlens.reporting.shared.blocks import Figure, Section, Table
+from pensionlens.reporting.shared.charts import BLUE, GREY, ORANGE, VERMILION, WIDTH
+from pensionlens.reporting.shared.labels import number
 from pensionlens.screening.uncertainty import combined
 
 _SERIES = ["This scheme", "Benchmark", "Peers, at this scheme's duration"]

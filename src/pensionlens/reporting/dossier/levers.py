@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from pensionlens.reporting.blocks import Section, Table
 from pensionlens.reporting.dossier.case import Case
 from pensionlens.reporting.dossier.wording import basis_points
-from pensionlens.reporting.labels import number
+from pensionlens.reporting.shared.blocks import Section, Table
+from pensionlens.reporting.shared.labels import number
 from pensionlens.screening.levers import LEVERS
 
 _ABOUT = (

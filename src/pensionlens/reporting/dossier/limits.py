@@ -1,8 +1,8 @@
 """What the method cannot show."""
 
 from pensionlens.curves.benchmark import US_GOVERNMENT
-from pensionlens.reporting.blocks import Points, Section
 from pensionlens.reporting.dossier.case import Case
+from pensionlens.reporting.shared.blocks import Points, Section
 
 _LIMITS = {
     "Good reasons": "A rate can differ from its peers' because of plans in other currencies, cash flows of an "

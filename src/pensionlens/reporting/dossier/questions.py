@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from pensionlens.accounts import amount_currency
-from pensionlens.reporting.blocks import Points, Section
+from pensionlens.domain.accounts import amount_currency
 from pensionlens.reporting.dossier.case import Case
 from pensionlens.reporting.dossier.wording import amount
+from pensionlens.reporting.shared.blocks import Points, Section
 from pensionlens.screening.levers import LEVERS
 from pensionlens.screening.reasons import side
 

@@ -4,10 +4,10 @@ import math
 
 import pandas as pd
 
-from pensionlens.columns import COLUMNS, Column
+from pensionlens.domain.columns import COLUMNS, Column
 from pensionlens.ingest.summary import FileRead, IngestSummary
-from pensionlens.reporting.blocks import Section, Table
 from pensionlens.reporting.dossier.case import Case
+from pensionlens.reporting.shared.blocks import Section, Table
 from pensionlens.screening.doubts import columns_used
 
 _ALSO_SHOWN = ("discount_rate_low", "discount_rate_high", "market_value")

@@ -4,9 +4,9 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from pensionlens.accounts import amount_currency
-from pensionlens.reporting.blocks import Table
-from pensionlens.reporting.labels import number
+from pensionlens.domain.accounts import amount_currency
+from pensionlens.reporting.shared.blocks import Table
+from pensionlens.reporting.shared.labels import number
 
 _WHOLE_UNITS_FROM = 100_000
 

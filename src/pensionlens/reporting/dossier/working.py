@@ -3,10 +3,10 @@
 import pandas as pd
 
 from pensionlens.curves.benchmark import Benchmark, Method
-from pensionlens.reporting.blocks import Points, Section, Table
 from pensionlens.reporting.dossier.case import Case
 from pensionlens.reporting.dossier.wording import amount, basis_points, interval
-from pensionlens.reporting.labels import number
+from pensionlens.reporting.shared.blocks import Points, Section, Table
+from pensionlens.reporting.shared.labels import number
 from pensionlens.reviews.shortlists import has_older_flags
 from pensionlens.screening.summary import rule_in_words
 from pensionlens.screening.uncertainty import curve_error

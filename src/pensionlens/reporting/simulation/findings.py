@@ -3,7 +3,7 @@
 import pandas as pd
 from scipy.special import ndtr
 
-from pensionlens.reporting.labels import number
+from pensionlens.reporting.shared.labels import number
 from pensionlens.reporting.simulation.context import SimulationContext
 from pensionlens.simulation.experiment import TEST_LEVEL, SimulationResult
 from pensionlens.simulation.paper import paper_table_3

@@ -5,8 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from pensionlens.reporting.blocks import Table
-from pensionlens.reporting.labels import LABELS, number
+from pensionlens.reporting.shared.blocks import Table
+from pensionlens.reporting.shared.labels import LABELS, number
 from pensionlens.reporting.simulation.context import MEASURE_NAMES, SPEC_NAMES, SimulationContext
 from pensionlens.reporting.simulation.findings import beside_paper
 from pensionlens.simulation.experiment import TEST_LEVEL, SimulationResult

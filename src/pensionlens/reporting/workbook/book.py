@@ -6,17 +6,22 @@ from datetime import datetime
 import pandas as pd
 from xlsxwriter import Workbook
 
-from pensionlens.accounts import amount_currency
-from pensionlens.data_issues import ISSUE_COLUMNS
-from pensionlens.reporting.influence import cautions_on_b
-from pensionlens.reporting.rows import cut_note, first_rows
-from pensionlens.reporting.sections.bases import totals_on_bases
+from pensionlens.domain.accounts import amount_currency
+from pensionlens.domain.data_issues import ISSUE_COLUMNS
+from pensionlens.reporting.report.bases import totals_on_bases
+from pensionlens.reporting.shared.influence import cautions_on_b
+from pensionlens.reporting.shared.rows import cut_note, first_rows
+from pensionlens.reporting.shared.yearly import (
+    commonest_currencies,
+    deficits_by_year,
+    headline_year,
+    rates_by_year,
+)
 from pensionlens.reporting.workbook.charts import write_charts
 from pensionlens.reporting.workbook.fields import FIELDS
 from pensionlens.reporting.workbook.notes import write_notes
 from pensionlens.reporting.workbook.sheets import Book
 from pensionlens.reporting.workbook.what_if import NEEDED_COLUMNS, write_what_if
-from pensionlens.reporting.yearly import commonest_currencies, deficits_by_year, headline_year, rates_by_year
 from pensionlens.reviews.shortlists import run_shortlist
 from pensionlens.runs.folder import Run
 

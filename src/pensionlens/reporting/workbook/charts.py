@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from pensionlens.reporting.charts import BLUE, VERMILION
+from pensionlens.reporting.shared.charts import BLUE, VERMILION
 from pensionlens.reporting.workbook.fields import FIELDS, MONEY, RATE
 from pensionlens.reporting.workbook.sheets import HEADER_ROW, Book
 

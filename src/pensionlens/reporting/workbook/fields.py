@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from pensionlens.reporting.yearly import NEAR_BP
+from pensionlens.reporting.shared.yearly import NEAR_BP
 
 TEXT, DATE, PLAIN, COUNT, MONEY = "@", "yyyy-mm-dd", "0", "#,##0", "money"
 RATE, RATIO, SHARE, BP, YEARS, ESTIMATE = "0.00", "0.000", "0.0%", "+0;-0;0", "0.0", "0.0000"

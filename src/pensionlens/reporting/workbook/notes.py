@@ -2,11 +2,11 @@
 
 from math import ceil
 
-from pensionlens.reporting.basis_wording import basis_notes, bias_notes
-from pensionlens.reporting.cautions import approximation_warning, opening_warnings
-from pensionlens.reporting.headlines import scope
-from pensionlens.reporting.labels import EQUATION_4
-from pensionlens.reporting.units import money_units
+from pensionlens.reporting.shared.bases import basis_notes, bias_notes
+from pensionlens.reporting.shared.cautions import approximation_warning, opening_warnings
+from pensionlens.reporting.shared.headlines import scope
+from pensionlens.reporting.shared.labels import EQUATION_4
+from pensionlens.reporting.shared.units import money_units
 from pensionlens.reporting.workbook.fields import FIELDS
 from pensionlens.reporting.workbook.sheets import Book
 from pensionlens.runs.folder import Run

@@ -10,7 +10,7 @@ import pandas as pd
 from xlsxwriter import Workbook
 from xlsxwriter.utility import quote_sheetname, xl_range_abs
 
-from pensionlens.reporting.charts import BLUE
+from pensionlens.reporting.shared.charts import BLUE
 from pensionlens.reporting.workbook.fields import DATE, FIELDS, MONEY, TEXT, YES_NO
 from pensionlens.reporting.workbook.long_sheet import LongSheet
 

@@ -1,12 +1,14 @@
-"""A plan's balances and cash flows, year by year."""
+"""A plan's yearly history, from a file or synthetic."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
+from pensionlens.curves.curve import Curve
 from pensionlens.errors import InputError
 from pensionlens.valuation.checks import (
     FRACTIONAL_RATE_PCT,
@@ -17,6 +19,7 @@ from pensionlens.valuation.checks import (
     require_between,
     require_rate,
 )
+from pensionlens.valuation.expense.bias import portfolio_return_pct
 from pensionlens.valuation.user_table import UserTable
 
 _BALANCES = ("obligation", "plan_assets")
@@ -24,6 +27,10 @@ _FLOWS = {"service_cost": 0, "contributions": -LARGEST_AMOUNT, "benefits_paid": 
 _RATES = ("discount_rate_pct", "riskless_rate_pct", "expected_return_rate_pct")
 # A balance that moves by more in a year, beyond its flows, has changed its unit or its scope.
 _LARGEST_MULTIPLE = 10
+_LIFE_YEARS, _ACCRUAL_YEARS, _FIRST_PAYMENT_YEAR = 20, 10, 9
+_YEARLY_ACCRUAL = 100.0  # Of each future payment.
+_EQUITY_SHARE_PCT, _EQUITY_RETURN_PCT, _EQUITY_SD_PCT, _RISKLESS_PCT = 60.0, 8.0, 16.0, 3.0
+_DEFICIT_REPAIR_YEARS = 5
 
 
 @dataclass(frozen=True)
@@ -104,3 +111,30 @@ def _all_but(table: UserTable, column: str, unused_row: int, low: float, high: f
     values = table.numbers(column, low, high, optional=True)
     table.refuse(values.drop(unused_row).isna(), column, "is not a number.", "Fill it in, with 0 for none.")
     return values
+
+
+def synthetic_history(seed: int = 0) -> list[PlanYear]:
+    """The sponsor pays the service cost and a part of the deficit, and settles up at the end."""
+    rng = np.random.default_rng(seed)
+    discount_pct = 4.5 + np.cumsum(rng.normal(0, 0.4, _LIFE_YEARS + 1))
+    equity_pct = rng.normal(_EQUITY_RETURN_PCT, _EQUITY_SD_PCT, _LIFE_YEARS + 1)
+    earned_pct = portfolio_return_pct(_EQUITY_SHARE_PCT, equity_pct, _RISKLESS_PCT)
+    expected_pct = portfolio_return_pct(_EQUITY_SHARE_PCT, _EQUITY_RETURN_PCT, _RISKLESS_PCT)
+    payment_years = np.arange(_FIRST_PAYMENT_YEAR, _LIFE_YEARS + 1)
+
+    history, pension, assets = [], 0.0, 0.0
+    for year, rate_pct in enumerate(discount_pct.tolist()):
+        annuity = float(
+            Curve.flat(rate_pct).discount_factors(payment_years[payment_years > year] - year).sum()
+        )
+        paid = pension if year >= _FIRST_PAYMENT_YEAR else 0.0
+        accrual = _YEARLY_ACCRUAL if 0 < year <= _ACCRUAL_YEARS else 0.0
+        pension += accrual
+        obligation, service_cost = pension * annuity, accrual * annuity
+        unfunded = assets * (1 + float(earned_pct[year]) / 100) - paid
+        repair = (obligation - service_cost - unfunded) / _DEFICIT_REPAIR_YEARS
+        contributions = max(service_cost + repair, -unfunded, 0.0) if obligation or not year else -unfunded
+        assets = unfunded + contributions
+        flows = (service_cost, contributions, paid)
+        history.append(PlanYear(year, obligation, assets, rate_pct, _RISKLESS_PCT, *flows, expected_pct))
+    return history

@@ -12,7 +12,7 @@ import numpy as np
 
 from pensionlens.curves.curve import Floats
 from pensionlens.errors import InputError
-from pensionlens.valuation.fair_rate.lognormal import Lognormal
+from pensionlens.valuation.fair_rate.markets import Lognormal
 from pensionlens.valuation.fair_rate.members import PlanMembers
 from pensionlens.valuation.fair_rate.plan import Plan, at_ages
 from pensionlens.valuation.mortality import Mortality

@@ -9,7 +9,7 @@ from scipy.special import logsumexp, softmax
 
 from pensionlens.curves.curve import Floats
 from pensionlens.errors import InputError
-from pensionlens.valuation.fair_rate.lognormal import quantile_scores, quantile_shocks
+from pensionlens.valuation.fair_rate.markets import quantile_scores, quantile_shocks
 
 _WEIGHT_TOLERANCE = 1e-5
 

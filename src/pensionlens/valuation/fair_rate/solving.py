@@ -4,28 +4,91 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, partial
-from typing import Literal
+from typing import Any, Literal
 
+import numpy as np
 from scipy.optimize import brentq
 
 from pensionlens.curves.curve import Curve, Floats
 from pensionlens.errors import InputError
-from pensionlens.valuation.checks import require_between
-from pensionlens.valuation.fair_rate.disclosure import RiskFactor, input_doubts, risk_factors
+from pensionlens.valuation.checks import (
+    FRACTIONAL_RATE_PCT,
+    FRACTIONAL_SHARE_PCT,
+    fraction_notes,
+    require_between,
+)
 from pensionlens.valuation.fair_rate.fund import Forecast, ForecastYear, Fund
-from pensionlens.valuation.fair_rate.markets import Allocation, allocation_used
+from pensionlens.valuation.fair_rate.markets import Allocation, Lognormal, allocation_used
 from pensionlens.valuation.fair_rate.members import PlanMembers
-from pensionlens.valuation.fair_rate.plan import Plan
+from pensionlens.valuation.fair_rate.plan import Plan, at_ages
 from pensionlens.valuation.fair_rate.projection import Projection
 from pensionlens.valuation.fair_rate.scenarios import Scenarios, quantile_scenarios, random_scenarios
 from pensionlens.valuation.mortality import load_mortality
 from pensionlens.valuation.spot_rates import present_value, require_curve, shifted
 
+_LONG_TAIL = 0.01  # Of the accrued benefits' value.
+_PLAUSIBLE_FUNDING = (0.01, 5.0)
+_SHARES = ("equity_pct", "matching_pct", "average_equity_pct", "equity_sd_pct", "pe_excess_pct")
+_FRACTIONAL_PCT = dict.fromkeys(_SHARES, FRACTIONAL_SHARE_PCT) | {"funded_pct": 2.0}
 Method = Literal["quantile", "stochastic"]
 _LOWEST_RATE_PCT, _HIGHEST_RATE_PCT = -90.0, 100.0
 _FIXED_POINT_TOLERANCE_PCT = 1e-5
 _CAPPED = "The plan's investments are riskier than the average sponsor's, which are used instead."
 _DERISK = "A higher funding rate lowers PVFC here, which the paper takes as a reason to hold less risk."
+
+
+@dataclass(frozen=True)
+class RiskFactor:
+    """A yearly factor's arithmetic moments, which the paper asks to be disclosed, and its lognormal parameters."""
+
+    mean: float
+    sd: float
+    mu: float
+    sigma: float
+
+
+def input_doubts(plan: Plan, assets: float, accrued: Floats, riskless: Curve) -> list[str]:
+    value, doubts = present_value(accrued, riskless), _fractions(plan.model_dump())
+    if not value:
+        return doubts
+    if assets and not _PLAUSIBLE_FUNDING[0] <= assets / value <= _PLAUSIBLE_FUNDING[1]:
+        doubts.append(
+            f"Assets are {assets / value:.2g} times the accrued benefits' value: check their units."
+        )
+    if (tail := 1 - present_value(accrued[: plan.horizon_years], riskless) / value) > _LONG_TAIL:
+        doubts.append(
+            f"{tail:.0%} of the accrued benefits' value falls beyond the horizon and has no say in the rate."
+        )
+    return doubts
+
+
+def _fractions(settings: dict[str, Any], section: str = "") -> list[str]:
+    notes = []
+    for key, value in settings.items():
+        if key.endswith("_pct") and value:
+            largest = max(np.ravel(list(value.values()) if isinstance(value, dict) else value), key=abs)
+            notes += fraction_notes({section + key: largest}, _FRACTIONAL_PCT.get(key, FRACTIONAL_RATE_PCT))
+        elif isinstance(value, dict):
+            notes += _fractions(value, f"{key}.")
+    return notes
+
+
+def risk_factors(plan: Plan, allocation: Allocation) -> dict[str, RiskFactor]:
+    assumed = plan.assumptions
+    moments = {
+        "salary_at_40": (
+            1 + float(at_ages(assumed.salary_growth_pct, np.array(40.0))),
+            assumed.salary_sd_pct,
+        ),
+        "retirement_rates": (1.0, assumed.retirement_sd_pct),
+        "interest_level": (1.0, plan.market.interest_sd_pct),
+        "first_year_return": (1 + allocation.first_year_return_pct / 100, allocation.sd_pct),
+    }
+    factors = {}
+    for name, (mean, sd_pct) in moments.items():
+        lognormal = Lognormal.from_moments(mean, sd_pct / 100)
+        factors[name] = RiskFactor(mean, sd_pct / 100, float(lognormal.mu), float(lognormal.sigma))
+    return factors
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
-"""A table of members into cash flows, an obligation and its duration."""
+"""A scheme's value from its members, and how well equation (4) restates it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +9,7 @@ from scipy.optimize import brentq
 
 from pensionlens.curves.curve import Curve
 from pensionlens.errors import InputError
+from pensionlens.measures.ratios import restate_obligation
 from pensionlens.valuation.member.basis import Basis
 from pensionlens.valuation.member.members import complete_members, member_notes
 from pensionlens.valuation.member.payments import Payments, project_payments
@@ -102,3 +104,21 @@ def _basis_notes(basis: Basis, share_beyond_curve: float) -> list[str]:
             f"{basis.curve.maturities_years[-1]:g} years; its last rate is held."
         )
     return list(dict.fromkeys(filter(None, notes)))
+
+
+def compare_with_equation_4(scheme: SchemeValue, gaps_bp: Sequence[float] = (25, 100, 300)) -> pd.DataFrame:
+    """The obligation at a rate lower by each gap: `revalued` in full, by `equation_4`, and its shortfall.
+
+    Both start from the cash flows at the one equivalent rate, as a sponsor reports them.
+    """
+    flows, rate_pct = scheme.cash_flows, scheme.equivalent_rate_pct
+    reported = revalue(flows, rate_pct)
+    timed = flows.assign(expected_payment=flows["expected_payment"] * flows["time_years"])
+    duration_years = revalue(timed, rate_pct) / reported
+    benchmarks_pct = rate_pct - np.asarray(gaps_bp) / 100
+    revalued = np.array([revalue(flows, benchmark_pct) for benchmark_pct in benchmarks_pct])
+    restated = restate_obligation(reported, rate_pct, benchmarks_pct, duration_years)
+    shortfall_pct = 100 * (1 - restated / revalued)
+    return pd.DataFrame(
+        {"gap_bp": gaps_bp, "revalued": revalued, "equation_4": restated, "understatement_pct": shortfall_pct}
+    )

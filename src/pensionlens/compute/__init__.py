@@ -1,0 +1,1 @@
+"""Long work: its progress, and the Dask cluster that it may run on."""

@@ -1,0 +1,1 @@
+"""The shared vocabulary: columns, months, accounting ratios and data issues."""

@@ -1,0 +1,1 @@
+"""`report.html`: `page` orders its sections, and each section has a module."""

@@ -1,0 +1,98 @@
+"""What a reader must know before relying on the figures: above all, whether the benchmark agrees with the sponsors."""
+
+import math
+from functools import lru_cache
+
+import pandas as pd
+
+from pensionlens.curves.accuracy import advice_on
+from pensionlens.curves.benchmark import Method
+from pensionlens.measures.agreement import AGREES_WITHIN_BP, Agreement, Verdict, agreements, compared_rows
+from pensionlens.reporting.shared.labels import counted, percent, year_span
+from pensionlens.runs.folder import Run
+from pensionlens.screening.summary import ScreenSummary
+from pensionlens.valuation.approximation import MATERIAL_ERROR_PCT, error_matters, understatement_pct
+
+METHOD_NAMES: dict[str, str] = {
+    Method.LOCAL: "the local AA curve",
+    Method.ANCHORED: "the anchored parity curve",
+    Method.PARITY: "the parity curve",
+    Method.PEERS: "the peers' curve",
+}
+_VERDICTS = {
+    Verdict.TOO_FEW: "they are too few to test the benchmark",
+    Verdict.CIRCULAR: "they agree, as they must, since that curve is set by sponsors' rates",
+    Verdict.AGREES: "the benchmark agrees with practice",
+    Verdict.TOO_HIGH: "with {share} of them below it, the benchmark looks too high, not the sponsors prudent, and "
+    "hidden deficits are understated",
+    Verdict.TOO_LOW: "with {share} of them above it, suspect first that the benchmark is too low and overstates "
+    "hidden deficits, and only then a lean that they all share",
+    Verdict.ANOTHER_STANDARD: "no error in a curve is that large, so they probably follow another standard",
+}
+_WRONG = (Verdict.TOO_HIGH, Verdict.TOO_LOW)
+
+
+@lru_cache(maxsize=1)
+def benchmark_check(run: Run) -> tuple[pd.DataFrame, list[Agreement]]:
+    rows = compared_rows(run.scheme_years, run.curves)
+    return rows, agreements(rows, run.curves)
+
+
+def check_sentences(run: Run) -> list[str]:
+    """One for each currency and source of benchmark."""
+    return [_sentence(agreement) for agreement in benchmark_check(run)[1]]
+
+
+def advice(run: Run) -> list[str]:
+    found = benchmark_check(run)[1]
+    return list(dict.fromkeys(filter(None, (advice_on(one.source, one.currency) for one in found))))
+
+
+def benchmark_warning(run: Run) -> str:
+    """Empty unless a benchmark looks wrong, or is known to be."""
+    wrong = [_sentence(one) for one in benchmark_check(run)[1] if one.verdict in _WRONG]
+    return " ".join([*wrong, *advice(run)])
+
+
+def _sentence(one: Agreement) -> str:
+    curve = (
+        "the dollar AA curve"
+        if (one.currency, one.method) == ("USD", Method.PARITY)
+        else METHOD_NAMES[one.method]
+    )
+    parity = "the dollar AA curve" if one.currency == "USD" else "the paper's parity curve"
+    beside = "" if math.isnan(one.parity_gap_bp) else f", and {_side(one.parity_gap_bp)} {parity}"
+    verdict = _VERDICTS[one.verdict].format(share=percent(one.share_on_that_side))
+    if one.verdict in (Verdict.AGREES, Verdict.CIRCULAR) and len(strays := one.stray_months):
+        verdict += (
+            f", except at {counted(len(strays), 'month-end')} where it looks wrong by over {AGREES_WITHIN_BP:g} bp "
+            f"(most in {strays.index[0]:%Y-%m}, with sponsors {_side(strays.iloc[0])} it)"
+        )
+    return (
+        f"In {year_span(*one.years)} the median {one.currency} rate ({counted(one.rows, 'scheme-year')}) lies "
+        f"{_side(one.median_gap_bp)} {curve}{beside}: {verdict}."
+    )
+
+
+def _side(gap_bp: float) -> str:
+    return f"{abs(gap_bp):,.0f} bp {'above' if gap_bp > 0 else 'below'}" if round(gap_bp) else "on"
+
+
+def opening_warnings(run: Run) -> list[str]:
+    """Peer groups far from the market, and a benchmark that looks wrong, come before all else."""
+    market = " ".join(run.detail("screen", ScreenSummary).market_warnings)
+    return [warning for warning in (market, benchmark_warning(run), *run.manifest.notices) if warning]
+
+
+def approximation_warning(run: Run) -> list[str]:
+    """A paragraph if equation (4) is too rough for some rows; nothing otherwise."""
+    inputs = [run.scheme_years[name] for name in ("discretion_bp", "duration_years", "discount_rate_pct")]
+    shortfalls_pct = understatement_pct(*inputs)[error_matters(*inputs)]
+    if shortfalls_pct.empty:
+        return []
+    return [
+        f"In {counted(len(shortfalls_pct), 'scheme-year')} the rate lies so far from the benchmark that equation "
+        f"(4), which ignores convexity, likely understates the restated obligation by {MATERIAL_ERROR_PCT:g}% or "
+        f"more (median {shortfalls_pct.median():.1f}%, give or take half of that). Read those restated deficits as "
+        "low estimates."
+    ]

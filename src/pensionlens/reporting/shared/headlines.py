@@ -1,0 +1,99 @@
+"""The few figures at the top of the report."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from pensionlens.domain.accounts import amount_currency
+from pensionlens.reporting.shared.influence import brief_caution
+from pensionlens.reporting.shared.labels import coefficient, compact, counted, number, percent, year_span
+from pensionlens.reporting.shared.yearly import commonest_currencies, deficits_by_year, headline_year
+from pensionlens.reviews.shortlists import run_shortlist
+from pensionlens.runs.folder import Run
+from pensionlens.screening.flags import Flag
+from pensionlens.screening.foreign import at_home
+
+_SIGNIFICANT_BELOW = 0.05
+
+
+@dataclass(frozen=True)
+class Headline:
+    label: str
+    figure: str
+    detail: str
+
+
+def scope(run: Run) -> str:
+    panel = run.scheme_years
+    return " · ".join(
+        [
+            counted(panel["scheme_id"].nunique(), "scheme"),
+            counted(len(panel), "scheme-year"),
+            year_span(panel["year"].min(), panel["year"].max()),
+            ", ".join(sorted(panel["currency"].unique())),
+        ]
+    )
+
+
+def headlines(run: Run) -> list[Headline]:
+    """Those on schemes are for one recent year."""
+    panel = run.scheme_years
+    year = headline_year(panel)
+    latest = panel[(panel["year"] == year) & panel["discretion_bp"].notna()]
+    if not at_home(latest).any():
+        return []
+    lower, median, upper = (
+        number(bp, 0, signed=True)
+        for bp in latest["discretion_bp"][at_home(latest)].quantile([0.25, 0.5, 0.75])
+    )
+    flags, surpluses = latest["flag"].value_counts(), (latest["deficit_ratio"] < 1).sum()
+    return [
+        Headline(
+            f"Aggressive rates, {year}",
+            f"{flags.get(Flag.AGGRESSIVE, 0):,}",
+            f"of {counted(len(latest), 'scheme')}; {flags.get(Flag.UNCERTAIN, 0):,} uncertain. "
+            f"The shortlist, which pools years, has {len(run_shortlist(run)):,}",
+        ),
+        Headline(f"Median discretion, {year}", f"{median} bp", f"quartiles {lower} and {upper} bp"),
+        *_hidden_deficit(latest, run.data_issues),
+        Headline(
+            f"Surplus to deficit, {year}",
+            f"{latest['surplus_is_deficit'].sum():,}",
+            f"of {surpluses:,} reported surpluses, at the benchmark",
+        ),
+        _slope(run),
+    ]
+
+
+def estimate_of_b(run: Run, spec: str) -> pd.Series | None:
+    estimates = run.estimates
+    lines = estimates[(estimates["spec"] == spec) & (estimates["term"] == "adj_ratio_duration")]
+    return lines.iloc[0] if len(lines) else None
+
+
+def is_clear(estimate: pd.Series) -> bool:
+    return bool(estimate["p_value"] < _SIGNIFICANT_BELOW)
+
+
+def _hidden_deficit(latest: pd.DataFrame, issues: pd.DataFrame) -> list[Headline]:
+    """In the commonest currency alone, since amounts in different ones do not add."""
+    if (totals := deficits_by_year(latest, issues)).empty:
+        return []
+    total = totals.set_index("currency").loc[commonest_currencies(totals)[0]]
+    whose = counted(int(total["schemes"]), f"{total.name} scheme")
+    if (amount_currency(latest) != latest["currency"]).any():
+        whose = f"{counted(int(total['schemes']), 'scheme')} with amounts in {total.name}"
+    whose += " only" if len(totals) > 1 else ""
+    share = percent(total["hidden_deficit"] / total["obligation"], 1, signed=True)
+    detail = f"of obligations; {compact(total['hidden_deficit'])} in the study's units, over {whose}"
+    return [Headline(f"Hidden deficit, {total['year']:.0f}", share, detail)]
+
+
+def _slope(run: Run) -> Headline:
+    label = "Rate on deficit ratio, b"
+    if (line := estimate_of_b(run, "controls")) is None:
+        return Headline(label, "None", "it could not be estimated")
+    verdict = (
+        brief_caution(run, "controls") or f"{'a' if is_clear(line) else 'no'} clear link, over all years"
+    )
+    return Headline(label, coefficient(line["estimate"]), f"t = {number(line['t'])}: {verdict}")

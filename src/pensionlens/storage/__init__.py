@@ -1,0 +1,1 @@
+"""Atomic files, hashes, safe text and the workspace."""
