@@ -2,18 +2,19 @@
 
 import re
 from dataclasses import replace
-from itertools import accumulate
+from itertools import accumulate, combinations
 
-from pensionlens.filings.balances import Balance, close
-from pensionlens.filings.choice import Choice, choose
+from pensionlens.filings.balances import Balance, close, is_obligation
+from pensionlens.filings.choice import PARTS_SUM, Choice, choose
 from pensionlens.filings.exposure import read_duration, read_sensitivity
 from pensionlens.filings.movements import flows
 from pensionlens.filings.notes import Note
 from pensionlens.filings.records import Figure
 from pensionlens.filings.scopes import Scope
 from pensionlens.filings.text import Text
-from pensionlens.filings.wording import CURRENCIES, says
+from pensionlens.filings.wording import CURRENCIES, says, squash
 
+_FEWEST_STEPS, _MUCH_UNFUNDED, _MOST_ROWS = 5, 0.1, 12
 _SIGN = re.compile("[£$€]")
 _AMOUNT = re.compile(r"(?<![\d.,])(\d{1,3}(?:,\d{3}){1,4}(?:\.\d)?|\d{1,4}\.\d)(?![\d%]| ?(?:%|per|year))")
 
@@ -28,9 +29,7 @@ def read_amounts(text: Text, notes: list[Note], lag: int) -> list[Figure]:
     parts = choice.parts
     if lag and not _alike(choice, _chosen(text, notes, 0)[1]):
         return figures
-    doubt = choice.doubt or (
-        "" if all(part.unit for part in parts) else "No heading gives the table's units."
-    )
+    doubt = choice.doubt or _doubt(text, note, choice)
     checks = tuple(dict.fromkeys((*(check for part in parts for check in part.checks), *choice.checks)))
     owed, held = choice.obligation, choice.assets
     owed_spans = [span for part in parts for span in part.obligation_spans]
@@ -48,6 +47,37 @@ def read_amounts(text: Text, notes: list[Note], lag: int) -> list[Figure]:
     if currency := _reporting_currency(text, note, parts[0]):
         figures.append(currency)
     return figures
+
+
+def _doubt(text: Text, note: Note, choice: Choice) -> str:
+    """Why amounts that reconcile may yet not be the country's schemes, or nothing."""
+    parts = choice.parts
+    if not all(part.unit for part in parts):
+        return "No heading gives the table's units."
+    if all(part.obligation < _FEWEST_STEPS * part.step for part in parts):
+        return "The amounts have too few digits for their difference to prove anything."
+    if len(parts) > 1:
+        heading = squash(note.headings.introduction(parts[0].index, 0))
+        if PARTS_SUM not in choice.checks and says("other_basis", heading):
+            return "The table sets the accounting amounts beside those on another basis."
+        if says("franchise", "".join(text.packed_lines[note.passage.start : note.passage.stop])):
+            return "Rail schemes, whose deficits end with the franchise, are set out beside the others."
+    if len(parts) == 1 and not _is_named_home(choice) and _unfunded_is_abroad(text, note, parts[0]):
+        return "Much of the obligation is unfunded pensions in other countries."
+    return ""
+
+
+def _unfunded_is_abroad(text: Text, note: Note, whole: Balance) -> bool:
+    unfunded = [whole.obligation - (whole.funded_only or whole.obligation)] + [
+        one.obligation
+        for one in note.balances
+        if one.index == whole.index and one.lag == whole.lag and not one.assets
+    ]
+    if Scope.ABROAD not in note.places or max(unfunded) < _MUCH_UNFUNDED * whole.obligation:
+        return False
+    sentences = text.passage(note.passage.start, note.passage.stop).split(". ")
+    places = [note.headings.places_in(words) for words in sentences if says("unfunded", squash(words))]
+    return any(Scope.ABROAD in named and Scope.HOME not in named for named in places)
 
 
 def _alike(comparative: Choice, own: Choice | None) -> bool:
@@ -85,7 +115,10 @@ def _chosen(text: Text, notes: list[Note], lag: int) -> tuple[Note | None, Choic
         if _is_named_home(split) and 0.5 < split.obligation / choice.obligation < 0.999:
             return other, split
     if len(choice.parts) == 1 and (
-        _share_is_in_a_table(note, choice.parts[0]) or _share_is_printed(text, note, choice.parts[0])
+        _share_is_in_a_table(note, choice.parts[0])
+        or _share_is_in_a_column(note, choice.parts[0])
+        or _each_scheme_has_a_row(note, choice.parts[0])
+        or _share_is_printed(text, note, choice.parts[0])
     ):
         return note, replace(
             choice, doubt="The table has the group's total, and the country's share is given apart from it."
@@ -129,6 +162,36 @@ def _share_is_in_a_table(note: Note, whole: Balance) -> bool:
             ):
                 return True
     return False
+
+
+def _share_is_in_a_column(note: Note, whole: Balance) -> bool:
+    """Whether the obligation or the assets are a row's total, under headings that name countries."""
+    for index, row in enumerate(note.headings.rows):
+        sizes = [cell.size for cell in row.amounts]
+        for amount in (whole.obligation, whole.assets):
+            if not any(0.2 * amount < size < 0.998 * amount for size in sizes):
+                continue
+            last = any(close(total, amount, whole.step) for total in [*accumulate(sizes)][1:] + sizes[2:])
+            first = len(sizes) > 2 and close(sizes[0], amount, whole.step)
+            named = note.headings.names_over(index) if first or last else []
+            # "Overseas" alone can head a class of assets, in a table whose first column is this year's.
+            if Scope.ABROAD in named and (not first or (Scope.HOME in named and named[0] is not Scope.HOME)):
+                return True
+    return False
+
+
+def _each_scheme_has_a_row(note: Note, whole: Balance) -> bool:
+    """Whether the schemes' own obligations, some valued at another country's rate, sum to the group's."""
+    if not any(rate.scope is Scope.ABROAD for rate in note.rates):
+        return False
+    rows = [row for row in note.headings.rows if row.amounts and is_obligation(row.key)]
+    owed = {row.amounts[0].size for row in rows if "funded" not in row.key}
+    parts = sorted(size for size in owed if 0 < size < 0.998 * whole.obligation)[-_MOST_ROWS:]
+    return any(
+        close(sum(chosen), whole.obligation, whole.step / 2)
+        for count in (2, 3, 4)
+        for chosen in combinations(parts, count)
+    )
 
 
 def _share_is_printed(text: Text, note: Note, whole: Balance) -> bool:

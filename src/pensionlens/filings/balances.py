@@ -172,7 +172,10 @@ def _unfunded_beside(rows: list[Row], pair: _Pair, reading: _Reading) -> int | N
             and not says("not_unfunded_pensions", row.key)
         )
         if unfunded and not row.after_prose and len(reading(row.amounts)) == len(pair.owed):
-            return other
+            # An analysis of the obligation into funded and unfunded adds nothing to it.
+            parts = sum(cell.size for part in rows[other - 1 : other + 1] for cell in part.amounts[:1])
+            analysed = other - 1 > index and says("funded", rows[other - 1].key)
+            return None if analysed and close(parts, pair.owed[0].size, step_of(pair.owed)) else other
     return None
 
 

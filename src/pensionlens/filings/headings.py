@@ -38,7 +38,7 @@ _YEAR = re.compile(
     r"|(?:FY ?|\d\d?[ -][A-Z][a-z][a-z][ -])(?P<brief>[0-3]\d)(?! [A-Z][a-z][a-z]))(?![\d,]\d)"
 )
 _UNIT = re.compile(
-    r"(?P<sign>[£$€]|GBP|USD|EUR) ?['`]? ?(?:in )?"
+    r"(?P<sign>[£$€]|GBP|USD|EUR) ?['`]? ?(?:in |s (?=mil|thou))?"
     r"(?:(?P<k>0 ?0 ?0(?![\d,])|k\b|thousand)|(?P<m>m\b|m(?=[£$€])|mn\b|mil)|(?P<b>bn\b|billion))"
     r"|(?:\bin |\(|nearest |^)(?:(?P<words_k>thousand)|(?P<words_m>millions)|(?P<words_b>billions))"
     r"|(?<!\S)(?P<bare>[£€])(?!\S| ?\d)",
@@ -164,7 +164,7 @@ class Headings:
             years = own
         if not years:
             years = self._years_in_introduction(index)
-        named = self._names_over(index)
+        named = self.names_over(index)
         if not years or (len(years) == 1 < width and not named and not totals and years[0] >= self.latest):
             return _spread([0, 1][:width], width, totals) if named or totals else list(range(width)), False
         distinct = sorted(set(years), reverse=True)
@@ -187,7 +187,7 @@ class Headings:
         spread = _spread(lags, width, totals)
         return (spread, True) if spread or named or totals or lags[:1] != [0] else (list(range(width)), False)
 
-    def _names_over(self, index: int) -> list[Scope]:
+    def names_over(self, index: int) -> list[Scope]:
         """The words over a row's table that could name its columns."""
         lines = (
             words.text

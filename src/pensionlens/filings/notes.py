@@ -23,7 +23,7 @@ from pensionlens.filings.text import MARGIN_LINES, Text, pension_passages
 from pensionlens.filings.wording import CURRENCIES, printed_matches, prints, says, squash
 
 _MOST_PASSAGES, _MOST_MENTIONS = 4, 60
-_CLAUSE_END = re.compile(r"[a-z)]\. |defined contribution|money purchase")
+_CLAUSE_END = re.compile(r"(?<=[a-z)])\. |defined contribution|money purchase")
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,7 @@ def find_notes(text: Text, country: Country, year_end: date | None) -> list[Note
 
 
 def _note(text: Text, passage: range, country: Country, year_end: date | None) -> Note:
-    rows = rebuild(text, passage)
+    rows = rebuild(text, _short_of_anothers_plan(text, passage))
     headings = Headings(rows, country, year_end)
     movements = find_movements(rows)
     packed = "".join(text.packed_lines[passage.start : passage.stop])
@@ -114,11 +114,25 @@ def _note(text: Text, passage: range, country: Country, year_end: date | None) -
     )
 
 
+def _short_of_anothers_plan(text: Text, passage: range) -> range:
+    """A company in a plan that a parent accounts for must quote the whole plan, after its own schemes."""
+    for line in text.lines_with("asawhole"):
+        if (
+            line in passage
+            and says("whole_plan", squash(text.passage(line - 1, line)))
+            and says("not_allocated", squash(text.passage(line - 15, line)))
+        ):
+            return range(passage.start, line)
+    return passage
+
+
 def _unit_by_prose(text: Text, balance: Balance) -> Unit | None:
     """Thousands or millions, if a sentence gives the table's surplus or deficit in full."""
     net = abs(balance.assets - balance.obligation)
     sign = max(CURRENCIES, key=text.packed.count)
-    for scale, phrases in ((1e3, (f"{net:,.0f},000", f"{net / 1e3:.1f}m")), (1e6, (f"{net:,.1f}m",))):
+    # A table in thousands has no decimals, and "£0.1m" is said of too many things to show a unit.
+    thousands = [f"{net:,.0f},000", *[f"{net / 1e3:.1f}m"] * (net >= 500)] if balance.step == 1 else []
+    for scale, phrases in ((1e3, thousands), (1e6, [f"{net:,.1f}m"])):
         if net >= 10 * balance.step and (lines := text.lines_with(*(sign + phrase for phrase in phrases))):
             return Unit(CURRENCIES[sign], scale, lines[0])
     return None
@@ -151,6 +165,11 @@ def _places(text: Text, passage: range, headings: Headings, rate_is_abroad: bool
         if Scope.HOME not in places and not mostly_abroad:
             elsewhere = _places_in_report(text, headings)
             places |= elsewhere & {Scope.HOME} if prints(f"{headings.country}_hints", words) else elsewhere
+        # A note that names no country can still show by its terms that it is not this one's.
+        if Scope.HOME not in places and (
+            prints("abroad_signs", words) or not says(f"{headings.country}_usual", squash(words))
+        ):
+            places.add(Scope.ABROAD)
     return places
 
 
