@@ -54,7 +54,7 @@ def _doubt(text: Text, note: Note, choice: Choice) -> str:
     parts = choice.parts
     if not all(part.unit for part in parts):
         return "No heading gives the table's units."
-    if all(part.obligation < _FEWEST_STEPS * part.step for part in parts):
+    if all(_has_few_digits(part) for part in parts):
         return "The amounts have too few digits for their difference to prove anything."
     if len(parts) > 1:
         heading = squash(note.headings.introduction(parts[0].index, 0))
@@ -65,6 +65,12 @@ def _doubt(text: Text, note: Note, choice: Choice) -> str:
     if len(parts) == 1 and not _is_named_home(choice) and _unfunded_is_abroad(text, note, parts[0]):
         return "Much of the obligation is unfunded pensions in other countries."
     return ""
+
+
+def _has_few_digits(part: Balance) -> bool:
+    """Letter-spaced figures fall apart into single digits, in a row whose other cells may have decimals."""
+    step = 1 if part.obligation % 1 == part.assets % 1 == 0 else part.step
+    return part.obligation < _FEWEST_STEPS * step
 
 
 def _unfunded_is_abroad(text: Text, note: Note, whole: Balance) -> bool:
