@@ -11,8 +11,9 @@ from pensionlens.filings.corrections import CORRECTIONS, HEADER
 from pensionlens.filings.records import SCHEME_COLUMNS, Country, Panel
 from pensionlens.filings.store import content_hash
 from pensionlens.storage.atomic import replace_file
+from pensionlens.storage.csv_lines import csv_chunks
 from pensionlens.storage.hashing import file_hash
-from pensionlens.storage.text import csv_chunks, safe_file_name
+from pensionlens.storage.text import safe_file_name
 from pensionlens.study.base import InputFile
 from pensionlens.tabular.table import read_table
 

@@ -1,0 +1,55 @@
+"""A table as CSV text. Arrow's kernels do this several times faster than `DataFrame.to_csv`."""
+
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+_ROWS_PER_CHUNK = 20_000
+_FORMULA_START = r"^(\s*[=+\-@]|[\t\r])"
+_PLAIN_NUMBER = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
+_LARGEST_EXACT_WHOLE = 2**53
+
+
+def csv_chunks(frame: pd.DataFrame) -> Iterator[str]:
+    yield ",".join(_text_cells(pd.Series(frame.columns)).to_pylist()) + "\n"
+    chunks = (frame.iloc[start : start + _ROWS_PER_CHUNK] for start in range(0, len(frame), _ROWS_PER_CHUNK))
+    with ThreadPoolExecutor(pa.cpu_count()) as pool:
+        yield from pool.map(_lines, chunks)
+
+
+def _lines(rows: pd.DataFrame) -> str:
+    lines = pc.binary_join_element_wise(
+        *(_cells(values) for _, values in rows.items()), ",", null_handling="replace"
+    )
+    return "\n".join(lines.to_pylist()) + "\n"
+
+
+def _cells(values: pd.Series) -> Any:
+    if values.dtype.kind not in "fiu":
+        return _text_cells(values)
+    numbers = pa.array(values)
+    cells = numbers.cast(pa.string())
+    if values.dtype.kind != "f":
+        return cells
+    # Arrow would give a large whole amount an exponent.
+    is_whole = pc.and_(pc.equal(pc.trunc(numbers), numbers), pc.less(pc.abs(numbers), _LARGEST_EXACT_WHOLE))
+    if not pc.any(is_whole).as_py():
+        return cells
+    return pc.if_else(is_whole, numbers.cast(pa.int64(), safe=False).cast(pa.string()), cells)
+
+
+def _text_cells(values: pd.Series) -> Any:
+    codes, distinct = pd.factorize(values)
+    cells = pa.array(pd.Series(distinct).astype("str").to_numpy(), pa.string())
+    risky = pc.and_not(
+        pc.match_substring_regex(cells, _FORMULA_START), pc.match_substring_regex(cells, _PLAIN_NUMBER)
+    )
+    cells = pc.if_else(risky, pc.binary_join_element_wise("'", cells, ""), cells)
+    quoted = pc.binary_join_element_wise('"', pc.replace_substring(cells, '"', '""'), '"', "")
+    # A spreadsheet set to split on semicolons or tabs must not find a new cell inside this one.
+    cells = pc.if_else(pc.match_substring_regex(cells, '[",;\\t\\r\\n]'), quoted, cells)
+    return cells.take(pa.array(codes, mask=codes < 0))
