@@ -190,6 +190,11 @@ def test_real_uk_sponsors_agree_with_the_benchmark_and_not_with_parity(real_run)
     assert "as they must" in anchored
     assert "below the paper's parity curve" in anchored
     assert not opening_warnings(run)
+    # Against peers of other months, a gap within the curve's own error for one month is no flag.
+    widened = panel[run.table("screen_working")["peers_widened"]]
+    small = widened[widened["peer_gap_bp"].between(25, 35)]
+    assert set(small["flag"]) <= {"uncertain", "in_line"}
+    assert len(small) > 0
     assert "cannot be seen" in (run.path / "figures/benchmark_check.svg").read_text()
 
 

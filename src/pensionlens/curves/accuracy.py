@@ -13,11 +13,12 @@ class CurveError:
     too_low_bp: float
     too_high_bp: float
     basis: str  # Completes "The allowance is ...".
+    lasting: bool = True  # Whether it is partly a bias that the months of one year share.
 
     @property
     def between_months_bp(self) -> float:
-        """What may not cancel between two months of one year: half of the mean allowance."""
-        return (self.too_low_bp + self.too_high_bp) / 4
+        """What may not cancel between two months of one year: the mean allowance, or half of a lasting one."""
+        return (self.too_low_bp + self.too_high_bp) / (4 if self.lasting else 2)
 
     def __str__(self) -> str:
         return (
@@ -26,9 +27,10 @@ class CurveError:
 
 
 # All but FTSE's are the mean miss, give or take 1.645 standard deviations, rounded up to 5 bp and to no less than 10.
+# EIOPA's sterling and euro curves miss mostly by their lag, which is new each month.
 MEASURED = {
-    (EIOPA, "GBP"): CurveError(25, 20, "measured against published rates on 17 dates"),
-    (EIOPA, "EUR"): CurveError(35, 20, "measured against published rates on 18 dates"),
+    (EIOPA, "GBP"): CurveError(25, 20, "measured against published rates on 17 dates", lasting=False),
+    (EIOPA, "EUR"): CurveError(35, 20, "measured against published rates on 18 dates", lasting=False),
     (EIOPA, "USD"): CurveError(60, 40, "measured against US sponsors' rates on 43 dates"),
     ("hqm", "GBP"): CurveError(10, 115, "measured against UK sponsors' medians on 44 dates"),
     ("hqm", "USD"): CurveError(40, 70, "measured against US sponsors' rates on 43 dates"),

@@ -20,7 +20,7 @@ _MONTHS_PAST_THE_ENDS, _MONTHS_FROM_ANY_ANCHOR = 6, 12
 _LARGEST_SHIFT_PCT = 3.0  # Parity's worst miss of UK sponsors, in 2008, was 1.7.
 _FEWEST_TO_MEASURE, _LEAST_ERROR_BP = 8, 10.0
 _UK_ERROR = CurveError(
-    25, 25, "what anchoring missed by on UK rates, as these anchors are too few to measure"
+    25, 25, "what anchoring missed by on UK rates, as these anchors are too few to measure", lasting=False
 )
 _KINDS = {
     "market": "published market rates",
@@ -151,4 +151,6 @@ def _error(gaps: pd.DataFrame) -> CurveError:
         np.interp(time, np.delete(times, at), np.delete(values, at)) for at, time in enumerate(times)
     ] - values
     error_bp = max(_LEAST_ERROR_BP, float(np.ceil(100 * np.quantile(np.abs(misses), 0.9))))
-    return CurveError(error_bp, error_bp, f"measured by leaving out each of {len(gaps)} anchors in turn")
+    return CurveError(
+        error_bp, error_bp, f"measured by leaving out each of {len(gaps)} anchors in turn", lasting=False
+    )

@@ -188,7 +188,7 @@ class BenchmarkCurves:
         error = info.error or error_of(info.source, currency)
         if shift and abs(shift.curve.date - month_end) > _NEAR_AN_ANCHOR:
             basis = f"{error.basis}, and doubled so far from an anchor"
-            return CurveError(2 * error.too_low_bp, 2 * error.too_high_bp, basis)
+            return CurveError(2 * error.too_low_bp, 2 * error.too_high_bp, basis, error.lasting)
         return error
 
 
