@@ -26,6 +26,13 @@ def test_it_verifies_and_opens_whole(stored):
     assert tables >= {path.stem for path in (stored / "tables").glob("*.csv")}
 
 
+def test_a_rerun_differs_only_in_the_corrected_screen_and_says_so(stored):
+    verdict = verify_run(stored, rerun=True)
+    differing = {Path(failure.split(":")[0]).stem for failure in verdict.failures}
+    assert differing == {"scheme_years", "watchlist", "screen_working"}
+    assert any("The screen has been corrected" in remark for remark in verdict.remarks)
+
+
 def test_the_commands_take_it(stored, cli, demo_run):
     assert "SYN" in cli("screen", stored).stdout
     assert cli("review", stored, "SYN01").status == 0

@@ -27,6 +27,11 @@ def compare_recomputed(stored: Run, fresh: Run) -> Verdict:
     faults = {name: fault for name in data if (fault := _difference(stored.path / name, fresh.path / name))}
 
     remarks = [f"The software has changed since the run: {', '.join(upgrades)}."] if upgrades else []
+    if faults and "q_value" not in stored.scheme_years and "q_value" in fresh.scheme_years:
+        remarks.append(
+            "The screen has been corrected since, so peer gaps, intervals and flags are expected to differ. To "
+            "recompute them as they were, install the release that made the run."
+        )
     if not upgrades:
         faults |= {name: "recomputing produces it, and the run lacks it" for name in now if name not in was}
     if not upgrades and not any(name.endswith(".parquet") for name in data):
