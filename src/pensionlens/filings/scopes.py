@@ -111,7 +111,7 @@ def _is_scrambled(lines: list[list[Scope]]) -> bool:
 
 def _readings(lines: list[list[Scope]], whole: list[Scope], scrambled: bool) -> Iterator[list[Scope]]:
     """The ways to read a heading as a list of column names, surest first. A title may lead it."""
-    named = [scope for scope in whole if scope is not Scope.SCHEME]
+    named: list[Scope] = [scope for scope in whole if scope is not Scope.SCHEME]
     # The same names twice over are one set for each year, with no title among them.
     if not scrambled and len(named) > 3 and named == 2 * named[: len(named) // 2]:
         yield named
