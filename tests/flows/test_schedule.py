@@ -135,6 +135,28 @@ def test_a_schedule_fires_and_fires_again_after_a_restart(cli, tmp_path):
         assert "The last good file is kept" in (second.path / name).read_text(encoding="utf-8")
 
 
+def test_a_run_that_misses_the_signal_is_killed_and_the_server_spared():
+    code = """
+import psutil, subprocess, sys
+from pensionlens.flows.scheduling import abandon_runs
+server, run = (psutil.Popen([sys.executable, "-c", "input()"], stdout=subprocess.DEVNULL) for _ in range(2))
+print(server.pid, run.pid, flush=True)
+abandon_runs([psutil.Process(server.pid)])
+"""
+    with subprocess.Popen(
+        [sys.executable, "-c", code], stdin=subprocess.PIPE, stdout=subprocess.PIPE
+    ) as parent:
+        server, run = map(int, parent.stdout.read().split())
+
+        def running(pid):
+            with suppress(psutil.NoSuchProcess):
+                return still_running([psutil.Process(pid)])
+
+        eventually(lambda: not running(run), 30)
+        assert running(server)
+        parent.stdin.write(b"\n")
+
+
 @pytest.fixture
 def alerts(prefect_server, tmp_path):
     """The manual's automations, with a webhook on loopback. Yields a function that lists what it has been sent."""

@@ -1,13 +1,15 @@
 """Putting a study on a Prefect server's schedule, and serving it."""
 
 import asyncio
-import multiprocessing
 import os
 import signal
 import threading
+from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from typing import Any, cast
 
+import psutil
 from prefect.client.orchestration import get_client
 from prefect.client.schemas.schedules import CronSchedule
 from prefect.deployments.runner import RunnerDeployment
@@ -59,18 +61,26 @@ def deployment(name: str, study: ScheduledStudy, schedule: CronSchedule) -> Runn
 
 
 class _PromptRunner(Runner):
+    def __init__(self) -> None:
+        # Prefect would pause the schedule at shutdown, and runs due in the meantime would be lost.
+        super().__init__(pause_on_shutdown=False, limit=1)
+        self._own_server = psutil.Process().children(recursive=True)
+
     def handle_sigterm(self, *args: Any, **kwargs: Any) -> None:
         """Prefect waits 30 s for a run to end, and minutes for a server that has gone."""
-        deadline = threading.Timer(_STOP_SECONDS, _abandon_runs)
+        deadline = threading.Timer(_STOP_SECONDS, abandon_runs, [self._own_server])
         deadline.daemon = True
         deadline.start()
         if not self.stopping:
             super().handle_sigterm(*args, **kwargs)
 
 
-def _abandon_runs() -> None:
-    for run in multiprocessing.active_children():
-        run.kill()
+def abandon_runs(spared: Collection[psutil.Process]) -> None:
+    """A run can miss the signal, which Prefect raises as an exception wherever it happens to be."""
+    for run in psutil.Process().children(recursive=True):
+        if run not in spared:
+            with suppress(psutil.NoSuchProcess):
+                run.kill()
     os._exit(0)
 
 
@@ -79,8 +89,7 @@ def serve_until_stopped(served: RunnerDeployment, server: Server) -> None:
     os.environ.update(_run_variables(server), PREFECT_API_URL=server.address)
     if login := get_current_settings().api.auth_string:
         os.environ["PREFECT_API_AUTH_STRING"] = login.get_secret_value()
-    # Prefect would pause the schedule at shutdown, and runs due in the meantime would be lost.
-    runner = _PromptRunner(pause_on_shutdown=False, limit=1)
+    runner = _PromptRunner()
     runner.add_deployment(served)
     signal.signal(signal.SIGINT, runner.handle_sigterm)
     asyncio.run(runner.start())
