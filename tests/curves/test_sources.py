@@ -14,6 +14,7 @@ from pensionlens.measures.agreement import Verdict, agreements, compared_rows
 from pensionlens.measures.measuring import measure
 from pensionlens.measures.study_curves import study_curves
 from pensionlens.reporting.shared.cautions import check_sentences, opening_warnings
+from pensionlens.screening.foreign import at_home
 from pensionlens.screening.uncertainty import curve_errors
 
 
@@ -175,7 +176,7 @@ def test_a_change_of_source_is_no_part_of_b(tmp_path, seed):
 def test_the_check_blames_a_curve_that_most_sponsors_miss(tmp_path, lean_pct, verdict):
     panel = small_panel().assign(discount_rate=lambda rows: rows["discount_rate"] + lean_pct)
     result, curves = measured(small_study(tmp_path, panel))
-    (found,) = agreements(compared_rows(result.panel, curves), curves)
+    (found,) = agreements(compared_rows(result.panel, curves, at_home(result.panel)), curves)
     assert found.verdict == verdict
     assert found.median_gap_bp == pytest.approx(100 * (panel["discount_rate"].median() - FLAT_CURVE_PCT))
 

@@ -11,6 +11,10 @@ from pensionlens.curves.benchmark import BenchmarkCurves, Method
 FEWEST_FOR_A_MEDIAN = 4
 AGREES_WITHIN_BP = 25.0  # About the error of the best free curve.
 _BEYOND_ANY_CURVE_BP = 150.0
+_COLUMNS = [
+    *("scheme_id", "currency", "month_end", "year", "benchmark_method"),
+    *("discount_rate_pct", "benchmark_rate_pct", "discretion_bp"),
+]
 
 
 class Verdict(Enum):
@@ -38,29 +42,19 @@ class Agreement:
     verdict: Verdict
 
 
-def compared_rows(panel: pd.DataFrame, curves: BenchmarkCurves) -> pd.DataFrame:
+def compared_rows(panel: pd.DataFrame, curves: BenchmarkCurves, at_home: pd.Series) -> pd.DataFrame:
     """The rows that have a benchmark in their own currency, with `parity_pct` where another method serves them."""
-    rows = panel[panel["discretion_bp"].notna() & ~panel.get("looks_foreign", np.False_)]
-    parity, years = np.full(len(rows), np.nan), rows["duration_years"].to_numpy()
+    rows = panel.loc[panel["discretion_bp"].notna() & at_home, [*_COLUMNS, "duration_years"]]
+    years = rows.pop("duration_years").to_numpy()
+    parity, sources = np.full(len(rows), np.nan), np.full(len(rows), "", dtype=object)
     for (currency, month), places in rows.groupby(["currency", "month_end"]).indices.items():
-        if Method.PARITY in curves.sources(currency, month := pd.Timestamp(month))[1:]:
-            parity[places] = curves.benchmark(currency, month, years[places], Method.PARITY).rates_pct
-    kept = [
-        "scheme_id",
-        "currency",
-        "month_end",
-        "year",
-        "benchmark_method",
-        "discount_rate_pct",
-        "benchmark_rate_pct",
-    ]
-    sources = {
-        (currency, month): curves.benchmark(currency, month, []).source
-        for currency, month in rows[["currency", "month_end"]].drop_duplicates().itertuples(index=False)
-    }
-    return rows[[*kept, "discretion_bp"]].assign(
+        month_end = pd.Timestamp(month)
         # From the curves, since runs of the first release have no such column.
-        benchmark_source=pd.MultiIndex.from_frame(rows[["currency", "month_end"]]).map(sources.get),
+        sources[places] = curves.benchmark(currency, month_end, []).source
+        if Method.PARITY in curves.sources(currency, month_end)[1:]:
+            parity[places] = curves.benchmark(currency, month_end, years[places], Method.PARITY).rates_pct
+    return rows.assign(
+        benchmark_source=pd.array(sources, dtype="str"),
         parity_pct=parity,
         parity_gap_bp=100 * (rows["discount_rate_pct"] - parity),
     )

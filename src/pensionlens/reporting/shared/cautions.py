@@ -10,6 +10,7 @@ from pensionlens.curves.benchmark import Method
 from pensionlens.measures.agreement import AGREES_WITHIN_BP, Agreement, Verdict, agreements, compared_rows
 from pensionlens.reporting.shared.labels import counted, percent, year_span
 from pensionlens.runs.folder import Run
+from pensionlens.screening.foreign import at_home
 from pensionlens.screening.summary import ScreenSummary
 from pensionlens.valuation.approximation import MATERIAL_ERROR_PCT, error_matters, understatement_pct
 
@@ -34,7 +35,7 @@ _WRONG = (Verdict.TOO_HIGH, Verdict.TOO_LOW)
 
 @lru_cache(maxsize=1)
 def benchmark_check(run: Run) -> tuple[pd.DataFrame, list[Agreement]]:
-    rows = compared_rows(run.scheme_years, run.curves)
+    rows = compared_rows(run.scheme_years, run.curves, at_home(run.scheme_years))
     return rows, agreements(rows, run.curves)
 
 
