@@ -1,1 +1,1 @@
-"""Long work: its progress, and the Dask cluster that it may run on."""
+"""Long work: its progress, and the cores or Dask cluster that it may run on."""

@@ -1,6 +1,5 @@
 """An extraction's steps: read each report, reconcile the readings, write the folder."""
 
-import os
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import closing, contextmanager
@@ -11,6 +10,7 @@ from typing import cast, get_args
 import pandas as pd
 from filelock import FileLock, Timeout
 
+from pensionlens.compute.cores import usable_cores
 from pensionlens.compute.progress import Progress
 from pensionlens.errors import InputError
 from pensionlens.filings.corrections import CORRECTIONS, Correction, corrected, read_corrections
@@ -38,9 +38,8 @@ def extraction_workers(workers: int | None, scheduler: str | None) -> Iterator[W
     if workers is not None and workers < 1:
         raise InputError(f"{workers} workers can read nothing.", "Give at least 1.")
     if scheduler is None:
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
         with closing(Readers()) as readers:
-            yield Workers(workers or cores or 1, readers.read)
+            yield Workers(workers or usable_cores(), readers.read)
         return
     from pensionlens.compute.cluster import cluster_client
 

@@ -9,6 +9,7 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 
+from pensionlens.compute.cores import usable_cores
 from pensionlens.errors import InputError
 from pensionlens.simulation.chunks import Chunk, Totals, run_chunk
 
@@ -17,8 +18,7 @@ _MOST_BY_DEFAULT = 8  # Beyond this, starting a worker costs more than it saves 
 
 
 def default_workers() -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(cores or 1, _MOST_BY_DEFAULT)
+    return min(usable_cores(), _MOST_BY_DEFAULT)
 
 
 @contextmanager
