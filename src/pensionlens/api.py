@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 from datetime import date
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from pensionlens.compute.progress import Progress
 from pensionlens.curves.quote import Quote, quote
-from pensionlens.filings import extraction
 from pensionlens.measures.study_curves import chosen_currency, study_curves, study_or_builtin
 from pensionlens.pipeline.sequence import run_steps
 from pensionlens.runs.draft import RunRequest
@@ -14,6 +14,9 @@ from pensionlens.runs.folder import Run, open_run
 from pensionlens.storage.workspace import Workspace
 from pensionlens.study.loading import as_study
 from pensionlens.study.model import Study
+
+if TYPE_CHECKING:
+    from pensionlens.filings.extraction import Extraction
 
 
 def extract_reports(
@@ -25,7 +28,7 @@ def extract_reports(
     scheduler: str | None = None,
     prefect: bool = False,
     progress: Progress | None = None,
-) -> extraction.Extraction:
+) -> "Extraction":
     """Read cited pension figures from annual reports in files, folders or archives, and write them to `out`."""
     paths = [Path(reports)] if isinstance(reports, str | Path) else list(map(Path, reports))
     arguments = (paths, Path(out), country, workers, scheduler, progress or (lambda *_: None))
@@ -33,6 +36,8 @@ def extract_reports(
         from pensionlens.flows.extraction import extract
 
         return extract(*arguments)
+    from pensionlens.filings import extraction
+
     return extraction.extract(*arguments)
 
 

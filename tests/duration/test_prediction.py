@@ -8,7 +8,7 @@ from support import REPOSITORY, SHARED, needs_shared, small_panel
 
 from pensionlens import load_study
 from pensionlens.duration.card import DurationSummary
-from pensionlens.duration.comparison import held_out_predictions
+from pensionlens.duration.comparison import COMPARED
 from pensionlens.duration.features import scheme_features
 from pensionlens.duration.history import duration_record
 from pensionlens.duration.known import known_durations
@@ -63,11 +63,8 @@ def test_no_held_out_value_reaches_any_model_of_the_comparison(read, learnable_p
     def predictions(poisoned):
         changed = record.copy()
         changed.loc[rows[poisoned], ["reported", "inferred"]] = 39.0
-        return pd.concat(
-            held_out_predictions(
-                training_set(scheme_features(schemes), changed, DurationRequest.of(study)), split
-            )
-        )
+        training = training_set(scheme_features(schemes), changed, DurationRequest.of(study))
+        return pd.concat([pd.concat(models(training, split)) for models in COMPARED])
 
     clean = predictions([])
     assert predictions(split[1]).equals(clean)

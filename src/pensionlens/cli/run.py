@@ -12,10 +12,12 @@ def command(
     keep_inputs: KeepInputs = False,
 ) -> None:
     """Run the pipeline on a study, and print the run folder."""
-    from pensionlens.api import run_study
-    from pensionlens.reporting.report.recap import recap
+    from pensionlens.reporting.shared.drawing import drawing_apart
 
-    with progress_display() as progress:
+    # What is slow to start goes first, so that it starts while the rest is imported.
+    with drawing_apart(), progress_display() as progress:
+        from pensionlens.api import run_study
+
         run = run_study(
             study,
             out,
@@ -24,6 +26,8 @@ def command(
             keep_inputs=keep_inputs,
             progress=progress,
         )
+    from pensionlens.reporting.report.recap import recap
+
     for line in recap(run):
         tell(line)
     print(run.path)

@@ -6,12 +6,12 @@ scikit-learn's own trees are not promised to load in any other version of it. Th
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from os import cpu_count
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
+from pensionlens.compute.cores import usable_cores
 from pensionlens.duration.card import ModelCard
 from pensionlens.duration.features import with_industries
 from pensionlens.duration.history import ANCHOR, NO_HISTORY, history_kind, own_history
@@ -92,7 +92,7 @@ class Forest:
             leaves = self._leaves(doubled, column, children)
             return self.value[leaves].cumsum(axis=0)[-1] / len(self.roots)
 
-        with ThreadPoolExecutor(cpu_count()) as pool:
+        with ThreadPoolExecutor(usable_cores()) as pool:
             return np.concatenate([[], *pool.map(batch_mean, range(0, len(values), _ROWS_PER_BATCH))])
 
     def _leaves(self, batch: np.ndarray, column: np.ndarray, children: np.ndarray) -> np.ndarray:

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
-from os import cpu_count
 from typing import Any
 
 import numpy as np
@@ -15,6 +14,7 @@ from sklearn.ensemble import RandomForestRegressor
 from sklearn.model_selection import GroupKFold, cross_val_predict
 from sklearn.tree import ExtraTreeRegressor
 
+from pensionlens.compute.cores import usable_cores
 from pensionlens.duration.card import MODEL_FORMAT_VERSION, CheckedPrediction, Importance, Margin, ModelCard
 from pensionlens.duration.features import usable_features
 from pensionlens.duration.history import ANCHOR, HISTORY_KINDS, NO_HISTORY, history_kind, own_history
@@ -58,7 +58,7 @@ def train(training: TrainingSet) -> DurationModel:
     """The model, with a card that still lacks the comparison of models."""
     recipe, rateless = training.recipe, training.changed(without_rate=True)
     differs = 0 < len(rateless.feature_names) < len(training.feature_names)
-    with fitting_threads() as pool:
+    with warning_filters_kept(), ThreadPoolExecutor(usable_cores()) as pool:
         main, *others = pool.map(fit, [training, rateless] if differs else [training])
     card = ModelCard(
         format_version=MODEL_FORMAT_VERSION,
@@ -85,12 +85,12 @@ def train(training: TrainingSet) -> DurationModel:
 
 
 @contextmanager
-def fitting_threads() -> Iterator[ThreadPoolExecutor]:
+def warning_filters_kept() -> Iterator[None]:
     """scikit-learn swaps the process's warning filters as it fits. Across threads that can leave them
     empty, which it then warns about; so they are restored afterwards, and that one warning is dropped.
     """
-    with warnings.catch_warnings(record=True) as caught, ThreadPoolExecutor(cpu_count()) as pool:
-        yield pool
+    with warnings.catch_warnings(record=True) as caught:
+        yield
     for warning in caught:
         if "sklearn.utils.parallel.delayed" not in str(warning.message):
             warnings.warn_explicit(warning.message, warning.category, warning.filename, warning.lineno)

@@ -76,28 +76,24 @@ class HonestPanel:
         doubt = np.sqrt(self._fixed.df / stats.chi2.ppf(ALPHA / 2, self._fixed.df))
         return float(100 * error_pct * doubt), variable
 
-    def simulate(self, error_bp: float, draws: Draws) -> SimulatedError:
-        error_pct, clusters = error_bp / 100, self._fixed.clusters
+    def simulate(self, errors_bp: list[float], draws: Draws) -> list[SimulatedError]:
+        """Every size of error meets the same draws."""
+        clusters, batches = self._fixed.clusters, []
+        for generator, size in draws.batches(len(clusters)):
+            normal = generator.standard_normal((size, len(clusters)))
+            flips = signs(generator, (size, clusters.max() + 1)).take(clusters, axis=1)
+            batches.append([self._parts_of_b(error_bp / 100, normal, flips) for error_bp in errors_bp])
+        return list(map(_with_band, errors_bp, np.concatenate(batches, axis=-1)))
+
+    def _parts_of_b(self, error_pct: float, normal: Floats, flips: Floats) -> list[Floats]:
+        """For each draw, the numerators of b from the error and from honest noise, and their denominator."""
         # The observed ratio and discretion hold the error already: adding it to them would count it twice.
         true_log_ratio = self._fitted_log_ratio + self._log_ratio.leaving_room_for(error_pct)
-        noise = self._discretion.leaving_room_for(error_pct)
-        batches = []
-        for generator, size in draws.batches(len(clusters)):
-            error = error_pct * generator.standard_normal((size, len(clusters)))
-            honest = noise * signs(generator, (size, clusters.max() + 1)).take(clusters, axis=1)
-            x = self._net_ratio(np.exp(true_log_ratio + self._sensitivity * error))
-            # The rate is our benchmark, which is controlled for, plus these two. Each adds its part to b.
-            moving = x * self._rate_moves
-            batches.append([np.vecdot(moving, error), np.vecdot(moving, honest), np.vecdot(x, x)])
-        from_error, from_noise, squares = np.hstack(batches)
-        # The noise's part has a mean of exactly 0, so it only widens the band.
-        mean = float(np.mean(from_error / squares))
-        # The shrinking was fitted to the real panel's variation, so each draw is judged at that variation.
-        # Letting it move with the draw's own error would offset part of the error and halve the band.
-        variance = (from_error.var(ddof=1) + np.mean(from_noise**2)) / squares.mean() ** 2
-        # A prediction interval, which needs far fewer draws than two tail quantiles would.
-        margin = critical_t(draws.count - 1) * float(np.sqrt(variance * (1 + 1 / draws.count)))
-        return SimulatedError(error_bp, mean, mean - margin, mean + margin)
+        error, honest = error_pct * normal, self._discretion.leaving_room_for(error_pct) * flips
+        x = self._net_ratio(np.exp(true_log_ratio + self._sensitivity * error))
+        # The rate is our benchmark, which is controlled for, plus these two. Each adds its part to b.
+        moving = x * self._rate_moves
+        return [np.vecdot(moving, error), np.vecdot(moving, honest), np.vecdot(x, x)]
 
     def _net_ratio(self, ratio: Floats) -> Floats:
         """Each simulated ratio net of all controls. Deficit over market value holds the error too."""
@@ -109,6 +105,18 @@ class HonestPanel:
 
     def _clip(self, name: str, values: Floats) -> Floats:
         return values.clip(*self._limits[name])
+
+
+def _with_band(error_bp: float, parts: Floats) -> SimulatedError:
+    from_error, from_noise, squares = parts
+    # The noise's part has a mean of exactly 0, so it only widens the band.
+    mean, count = float(np.mean(from_error / squares)), len(squares)
+    # The shrinking was fitted to the real panel's variation, so each draw is judged at that variation.
+    # Letting it move with the draw's own error would offset part of the error and halve the band.
+    variance = (from_error.var(ddof=1) + np.mean(from_noise**2)) / squares.mean() ** 2
+    # A prediction interval, which needs far fewer draws than two tail quantiles would.
+    margin = critical_t(count - 1) * float(np.sqrt(variance * (1 + 1 / count)))
+    return SimulatedError(error_bp, mean, mean - margin, mean + margin)
 
 
 def winsorising_limits(sample: pd.DataFrame, tail_pct: float) -> Limits:
@@ -124,12 +132,11 @@ def mechanical_bias(model: Model, panel: HonestPanel, errors_bp: list[float], dr
     b = model.slope.estimate
     simulated: dict[float, SimulatedError] = {}
 
-    def simulate(error_bp: float) -> None:
-        if error_bp not in simulated:
-            simulated[error_bp] = panel.simulate(error_bp, draws)
+    def simulate(*sizes_bp: float) -> None:
+        if new := [size for size in dict.fromkeys(sizes_bp) if size not in simulated]:
+            simulated.update(zip(new, panel.simulate(new, draws), strict=True))
 
-    for error_bp in (0.0, *errors_bp, largest_bp):
-        simulate(error_bp)
+    simulate(0.0, *errors_bp, largest_bp)
     if b > 0 and _error_giving(b, simulated) is None:
         simulate(_SEARCHED_UP_TO_BP)
     if first_guess := _error_giving(b, simulated):

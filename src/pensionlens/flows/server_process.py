@@ -43,8 +43,13 @@ def main(port: int, temporary: bool) -> None:
         listener = socket.create_server((LOOPBACK, port))
     except OSError:
         sys.exit(f"Port {port} is in use.")
+    # Connections inherit this. Without it each answer waits 40 ms for the client's delayed acknowledgement.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     port = listener.getsockname()[1]
     os.environ.update(PREFECT_API_URL=api_address(port), PREFECT_SERVER_API_PORT=str(port))
+    if temporary:
+        # No run of ours uses a block, and looking for their types imports every Prefect plugin.
+        os.environ.setdefault("PREFECT_SERVER_REGISTER_BLOCKS_ON_START", "false")
 
     gc.disable()  # Starting makes a great many lasting objects, which the collector would keep rescanning.
     server = _server(port, temporary)

@@ -1,18 +1,16 @@
 """The steps of a run, in order, and the run itself."""
 
-import sys
-from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager, suppress
-from contextvars import copy_context
-from functools import cache
+from collections.abc import Callable
+from functools import cache, partial
 from importlib import import_module
 from pathlib import Path
 
 from threadpoolctl import ThreadpoolController
 
+from pensionlens.compute.cores import beside
+from pensionlens.compute.memory import release_freed_memory
 from pensionlens.compute.progress import Progress
-from pensionlens.pipeline.steps import ABANDONED, Artifacts
+from pensionlens.pipeline.steps import Artifacts
 from pensionlens.runs.draft import Draft, RunRequest, drafting
 from pensionlens.study.model import Study
 
@@ -31,14 +29,15 @@ STEPS = {
     "workbook": "Writing the workbook",
     "report": "Writing the report",
 }
-# Steps that run beside those that follow them, until the step that needs their result.
-_BESIDE_UNTIL = {"comparison": "report"}
+_BESIDE = "comparison"  # It runs beside the steps that follow, until the report needs it.
 
 
 def run_step(name: str, folder: Path) -> Artifacts:
     step = import_module(f"pensionlens.pipeline.steps.{name}")
     with _blas().limit(limits=1):
-        return step.run(Draft(folder))
+        artifacts = step.run(Draft(folder))
+    release_freed_memory()
+    return artifacts
 
 
 def run_steps(
@@ -53,16 +52,14 @@ def run_steps(
         steps.insert(list(STEPS).index("export"), ("projection", "Rolling the accounts forward"))
     if request.compare:
         steps.append(("changes", "Comparing with the last run"))
-    with drafting(study, request) as (folder, target), _side_thread(folder) as side:
-        needed_by: dict[str, Future[object]] = {}
+    # The limit is the process's, so the first of two steps to end must not lift it.
+    with drafting(study, request) as (folder, target), _blas().limit(limits=1), beside() as side:
         for done, (name, title) in enumerate(steps):
             if progress:
                 progress(done, len(steps), title)
-            if name in needed_by:
-                needed_by[name].result()
-            if name in _BESIDE_UNTIL:
+            if name == _BESIDE:
                 import_module(f"pensionlens.pipeline.steps.{name}")
-                needed_by[_BESIDE_UNTIL[name]] = side.submit(copy_context().run, runner, name, folder)
+                side.start(partial(runner, name, folder))
             else:
                 runner(name, folder)
     return target
@@ -76,20 +73,3 @@ def _blas() -> ThreadpoolController:
     """
     import_module("scipy.linalg")  # It has a BLAS of its own.
     return ThreadpoolController().select(user_api="blas")
-
-
-@contextmanager
-def _side_thread(folder: Path) -> Iterator[ThreadPoolExecutor]:
-    # A thread that grows trees needs the interpreter often and briefly, and by default waits 5 ms each time.
-    interval = sys.getswitchinterval()
-    sys.setswitchinterval(0.0002)
-    # The limit is the process's, so the first of two steps to end must not lift it.
-    with _blas().limit(limits=1), ThreadPoolExecutor(1) as side:
-        try:
-            yield side
-        except BaseException:
-            with suppress(OSError):
-                (folder / ABANDONED).touch()
-            raise
-        finally:
-            sys.setswitchinterval(interval)

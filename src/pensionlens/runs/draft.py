@@ -9,12 +9,14 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
+import pyarrow as pa
+from pyarrow.parquet import write_table
 from pydantic import TypeAdapter
 
 from pensionlens.curves.benchmark import BenchmarkCurves
 from pensionlens.domain.data_issues import combine_issues
 from pensionlens.errors import InputError
-from pensionlens.runs.folder import DETAILS, SCHEME_YEARS, CurvesUsed, Run
+from pensionlens.runs.folder import DETAILS, SCHEME_YEARS, CurvesUsed, Run, read_parquet
 from pensionlens.runs.manifest import (
     changed_inputs,
     keep_inputs,
@@ -53,10 +55,10 @@ class Draft(Run):
 
     def columns(self, *names: str) -> pd.DataFrame:
         """Some of `scheme_years`, without the cost of loading it all."""
-        return pd.read_parquet(self.path / SCHEME_YEARS, columns=list(names))
+        return read_parquet(self.path / SCHEME_YEARS, list(names))
 
-    def save_scheme_years(self, panel: pd.DataFrame) -> None:
-        _write_parquet(panel.reset_index(drop=True), self.path / SCHEME_YEARS)
+    def save_scheme_years(self, panel: pd.DataFrame, final: bool = False) -> None:
+        _write_parquet(panel.reset_index(drop=True), self.path / SCHEME_YEARS, compress=final)
         self.__dict__.pop("scheme_years", None)
 
     def add_columns(self, columns: pd.DataFrame) -> None:
@@ -98,10 +100,12 @@ class Draft(Run):
         return self.path / name
 
 
-def _write_parquet(frame: pd.DataFrame, file: Path) -> None:
+def _write_parquet(frame: pd.DataFrame, file: Path, compress: bool = True) -> None:
     # Floats rarely repeat, so trying a dictionary on them would only double the time.
     repeating = [name for name, dtype in frame.dtypes.items() if dtype.kind != "f"]
-    frame.to_parquet(file, use_dictionary=repeating, write_statistics=False)
+    table = pa.Table.from_pandas(frame, nthreads=1)
+    compression = "snappy" if compress else None
+    write_table(table, file, use_dictionary=repeating, write_statistics=False, compression=compression)
 
 
 @contextmanager

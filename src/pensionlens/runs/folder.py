@@ -8,6 +8,8 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import pandas as pd
+import pyarrow as pa
+from pyarrow.parquet import ParquetFile
 from pydantic import TypeAdapter
 
 from pensionlens.curves.benchmark import BenchmarkCurves
@@ -36,7 +38,7 @@ class Run:
 
     @cached_property
     def scheme_years(self) -> pd.DataFrame:
-        return self._read(SCHEME_YEARS, pd.read_parquet)
+        return self._read(SCHEME_YEARS, read_parquet)
 
     @cached_property
     def estimates(self) -> pd.DataFrame:
@@ -61,7 +63,7 @@ class Run:
         return (self.path / DETAILS / f"{name}.parquet").exists()
 
     def table(self, name: str) -> pd.DataFrame:
-        return self._read(f"{DETAILS}/{name}.parquet", pd.read_parquet)
+        return self._read(f"{DETAILS}/{name}.parquet", read_parquet)
 
     def detail(self, name: str, kind: type[Detail]) -> Detail:
         adapter = TypeAdapter(kind)
@@ -77,6 +79,14 @@ class Run:
             raise InputError(
                 "this file of the run is missing or damaged.", remedy, file=self.path / name
             ) from error
+
+
+def read_parquet(file: Path, columns: list[str] | None = None) -> pd.DataFrame:
+    """In one thread, which takes half the time of `pd.read_parquet` on tables like ours, and holds less memory."""
+    with ParquetFile(file, pre_buffer=False) as stored:
+        frame = stored.read(columns, use_threads=False, use_pandas_metadata=True).to_pandas(use_threads=False)
+    pa.default_memory_pool().release_unused()  # The table took as much as the frame.
+    return frame
 
 
 def run_folder(path: str | Path) -> Path:

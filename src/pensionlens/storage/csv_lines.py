@@ -8,7 +8,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-_ROWS_PER_CHUNK = 20_000
+_ROWS_PER_CHUNK = 4_096
 _FORMULA_START = r"^(\s*[=+\-@]|[\t\r])"
 _PLAIN_NUMBER = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
 _LARGEST_EXACT_WHOLE = 2**53
@@ -25,7 +25,7 @@ def _lines(rows: pd.DataFrame) -> str:
     lines = pc.binary_join_element_wise(
         *(_cells(values) for _, values in rows.items()), ",", null_handling="replace"
     )
-    return "\n".join(lines.to_pylist()) + "\n"
+    return pc.binary_join(pa.ListArray.from_arrays([0, len(lines)], lines), "\n")[0].as_py() + "\n"
 
 
 def _cells(values: pd.Series) -> Any:

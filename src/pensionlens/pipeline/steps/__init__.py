@@ -6,4 +6,3 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Artifacts = dict[str, "pd.DataFrame"]
-ABANDONED = ".abandoned"  # This file in the draft tells a step that runs beside the others to give up.

@@ -1,12 +1,11 @@
 """Compare a newly trained duration model with the paper's, and store it. Only the report needs the result."""
 
 import shutil
-from concurrent.futures import CancelledError
 from dataclasses import replace
 
 from pensionlens.duration.card import DurationSummary
 from pensionlens.duration.store import load_uncompared, model_folder, save_model
-from pensionlens.pipeline.steps import ABANDONED, Artifacts
+from pensionlens.pipeline.steps import Artifacts
 from pensionlens.pipeline.steps.duration import UNCOMPARED
 from pensionlens.reporting.report.model_card import card_html
 from pensionlens.runs.draft import Draft
@@ -17,12 +16,8 @@ def run(draft: Draft) -> Artifacts:
         return {}
     from pensionlens.duration.comparison import with_comparison
 
-    def give_up_with_the_run() -> None:
-        if (draft.path / ABANDONED).exists():
-            raise CancelledError("another step failed")
-
     model, training = load_uncompared(draft.path / UNCOMPARED)
-    model = with_comparison(model, training, give_up_with_the_run)
+    model = with_comparison(model, training)
     save_model(model, model_folder(training, draft.study.name, draft.workspace.models), card_html(model.card))
     draft.save_detail("duration", replace(draft.detail("duration", DurationSummary), card=model.card))
     shutil.rmtree(draft.path / UNCOMPARED)

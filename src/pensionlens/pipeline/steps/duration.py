@@ -3,6 +3,7 @@
 from functools import partial
 from importlib import import_module
 
+from pensionlens.compute.cores import side_task
 from pensionlens.duration.assign import assign_durations
 from pensionlens.duration.known import known_durations
 from pensionlens.duration.model import DurationModel
@@ -13,6 +14,7 @@ from pensionlens.reporting.report.model_card import card_html
 from pensionlens.runs.draft import Draft
 
 UNCOMPARED = ".uncompared-model"
+_COMPARISON, _ROWS_WORTH_A_WORKER = "pensionlens.duration.comparison", 2_000
 
 
 def run(draft: Draft) -> Artifacts:
@@ -32,9 +34,11 @@ def _stored_or_trained(draft: Draft, training: TrainingSet) -> DurationModel:
     folder = model_folder(training, draft.study.name, draft.workspace.models)
     if model := stored_model(training, folder):
         return model
+    if training.recipe.splits and len(training.years) >= _ROWS_WORTH_A_WORKER:
+        side_task().hire_worker(_COMPARISON)
     # scikit-learn is slow to import, and many studies train nothing. The next step's imports are made here
     # too, since it runs in a thread, and two threads that import one package can find it half made.
-    import_module("pensionlens.duration.comparison")
+    import_module(_COMPARISON)
     from pensionlens.duration.training import train
 
     model = train(training)

@@ -15,7 +15,7 @@ _LEADING = [
 def run(draft: Draft) -> Artifacts:
     panel = draft.scheme_years
     panel = panel[[*_LEADING, *panel.columns.drop(_LEADING)]]
-    draft.save_scheme_years(panel.assign(caveat=draft.study.caveat))
+    draft.save_scheme_years(panel.assign(caveat=draft.study.caveat), final=True)
     draft.save_csv("scheme_years.csv", panel)
     draft.save_csv("data_issues.csv", draft.data_issues[ISSUE_COLUMNS])
     return {}

@@ -1,5 +1,8 @@
 """`report.html`: its sections, in order."""
 
+from collections.abc import Iterable
+from types import ModuleType
+
 from altair.utils.schemapi import debug_mode
 
 from pensionlens.reporting.report import (
@@ -27,16 +30,17 @@ from pensionlens.reporting.shared.rows import LOOKS
 from pensionlens.reporting.shared.units import with_units_once
 from pensionlens.runs.folder import Run
 
-_SECTIONS = (
+OPENING = (
     *(shortlist, findings, watchlist, projection, year_ends, rates, deficits, funding, bases),
-    *(regressions, influence, robustness, curves, durations, data_quality),
+    *(regressions, influence, robustness, curves),
 )
+CLOSING = (durations, data_quality)  # Only these may need the comparison of duration models.
 
 
-def report_sections(run: Run) -> list[Section]:
+def report_sections(run: Run, modules: Iterable[ModuleType] = (*OPENING, *CLOSING)) -> list[Section]:
     # Checking each part of each chart against Vega-Lite's schema is slow, so the tests do it instead.
     with debug_mode(False):
-        return [section for module in _SECTIONS if (section := module.section(run))]
+        return [section for module in modules if (section := module.section(run))]
 
 
 def report_html(run: Run, sections: list[Section]) -> str:

@@ -89,11 +89,13 @@ def _columns(rows: pd.DataFrame) -> dict[str, _Column]:
 
 def _text(values: pd.Series, write: Callable[[float], str]) -> pd.Series:
     """Missing where the value is, so that any text joined to it goes missing too."""
-    return values.map(write, na_action="ignore").astype("str")
+    codes, distinct = pd.factorize(values)
+    texts = pd.array(list(map(write, distinct.tolist())), "str")
+    return pd.Series(texts.take(codes, allow_fill=True), values.index)
 
 
 def _signed(values: pd.Series) -> pd.Series:
-    return _text(values, lambda bp: number(bp, 0, signed=True))
+    return _text(values.round(), lambda bp: number(bp, 0, signed=True))
 
 
 def _gap_column(rows: pd.DataFrame, name: str) -> _Column:

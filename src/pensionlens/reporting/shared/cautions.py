@@ -1,7 +1,7 @@
 """What a reader must know before relying on the figures: above all, whether the benchmark agrees with the sponsors."""
 
 import math
-from functools import lru_cache
+from weakref import WeakKeyDictionary
 
 import pandas as pd
 
@@ -31,12 +31,15 @@ _VERDICTS = {
     Verdict.ANOTHER_STANDARD: "no error in a curve is that large, so they probably follow another standard",
 }
 _WRONG = (Verdict.TOO_HIGH, Verdict.TOO_LOW)
+# Weak, so that it keeps no run's tables in memory.
+_CHECKED: WeakKeyDictionary[Run, tuple[pd.DataFrame, list[Agreement]]] = WeakKeyDictionary()
 
 
-@lru_cache(maxsize=1)
 def benchmark_check(run: Run) -> tuple[pd.DataFrame, list[Agreement]]:
-    rows = compared_rows(run.scheme_years, run.curves, at_home(run.scheme_years))
-    return rows, agreements(rows, run.curves)
+    if run not in _CHECKED:
+        rows = compared_rows(run.scheme_years, run.curves, at_home(run.scheme_years))
+        _CHECKED[run] = rows, agreements(rows, run.curves)
+    return _CHECKED[run]
 
 
 def check_sentences(run: Run) -> list[str]:

@@ -1,10 +1,9 @@
-"""One look for every chart, and its rendering without a browser or a network."""
+"""One look for every chart."""
 
 import re
 from typing import Any
 
-import vl_convert
-
+from pensionlens.reporting.shared.drawing import draw
 from pensionlens.storage.hashing import value_hash
 
 # Okabe and Ito's palette, which the colour-blind can tell apart.
@@ -36,7 +35,7 @@ _GENERATED_ID = re.compile(r'( id="|="url\(#)((?:clip|gradient_)\d+)(?=\)?"[^<>]
 
 def to_svg(chart: Any, title: str, caveat: str = "") -> str:
     spec = chart.to_dict(validate=False) | {"title": {"text": title, "subtitle": caveat}, "config": _CONFIG}
-    return _with_stable_ids(vl_convert.vegalite_to_svg(spec, allowed_base_urls=[]), title)
+    return _with_stable_ids(draw(spec), title)
 
 
 def _with_stable_ids(svg: str, title: str) -> str:

@@ -13,13 +13,12 @@ _YEAR, _YEAR_END = ["currency", "year"], ["currency", "month_end"]
 
 def rates_by_year(panel: pd.DataFrame) -> pd.DataFrame:
     """Markets move within a year, so closeness to the median is also measured at each scheme's own year-end."""
-    panel = panel[at_home(panel)]
+    figures = ["discount_rate_pct", "benchmark_rate_pct", "discretion_bp"]
+    panel = panel.loc[at_home(panel), [*_YEAR, "month_end", *figures]]
     crowded = panel.groupby(_YEAR_END)["year"].transform("size") >= FEWEST_AT_A_YEAR_END
-    years = (
-        panel[[*_YEAR, "discount_rate_pct", "benchmark_rate_pct", "discretion_bp"]]
-        .assign(near=_near_median(panel, _YEAR), near_own=_near_median(panel, _YEAR_END).where(crowded))
-        .groupby(_YEAR)
-    )
+    years = panel.assign(
+        near=_near_median(panel, _YEAR), near_own=_near_median(panel, _YEAR_END).where(crowded)
+    ).groupby(_YEAR)
     rates = years["discount_rate_pct"]
     return pd.DataFrame(
         {
@@ -51,7 +50,10 @@ def deficits_by_year(panel: pd.DataFrame, issues: pd.DataFrame) -> pd.DataFrame:
 
     The currency is that of the amounts.
     """
-    years = panel.assign(currency=amount_currency(panel))[summable(panel, issues)].groupby(_YEAR)
+    figures = panel[
+        ["year", "obligation", "plan_assets", "hidden_deficit", "deficit_ratio", "adj_ratio_duration"]
+    ]
+    years = figures.assign(currency=amount_currency(panel))[summable(panel, issues)].groupby(_YEAR)
     totals = years.agg(
         schemes=("obligation", "size"),
         obligation=("obligation", "sum"),

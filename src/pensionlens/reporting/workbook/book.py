@@ -4,7 +4,6 @@ import io
 from datetime import datetime
 
 import pandas as pd
-from xlsxwriter import Workbook
 
 from pensionlens.domain.accounts import amount_currency
 from pensionlens.domain.data_issues import ISSUE_COLUMNS
@@ -20,6 +19,7 @@ from pensionlens.reporting.shared.yearly import (
 from pensionlens.reporting.workbook.charts import write_charts
 from pensionlens.reporting.workbook.fields import FIELDS
 from pensionlens.reporting.workbook.notes import write_notes
+from pensionlens.reporting.workbook.packing import StreamedWorkbook
 from pensionlens.reporting.workbook.sheets import Book
 from pensionlens.reporting.workbook.what_if import NEEDED_COLUMNS, write_what_if
 from pensionlens.reviews.shortlists import run_shortlist
@@ -56,7 +56,7 @@ _TOTALS_NOTE = (
 
 def workbook_bytes(run: Run) -> bytes:
     stream = io.BytesIO()
-    with Workbook(stream, {"in_memory": True}) as workbook:
+    with StreamedWorkbook(stream) as workbook:
         workbook.set_properties({"title": "pensionlens", "comments": run.study.caveat, "created": _NO_DATE})
         _write_sheets(Book(workbook, run.study.caveat, run.scheme_years["obligation"].median()), run)
     return stream.getvalue()

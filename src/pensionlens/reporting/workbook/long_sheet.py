@@ -9,12 +9,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 from xlsxwriter.utility import xl_col_to_name
 from xlsxwriter.worksheet import Worksheet
 
 _SPAN_ROWS = 16  # Each block of so many rows states the columns that it spans.
 FIRST_BULK_ROW = 2 * _SPAN_ROWS
-_ROWS_AT_ONCE = 128 * _SPAN_ROWS
+_ROWS_AT_ONCE = 256 * _SPAN_ROWS
 _LONGEST_PLAIN_TEXT = 16_000  # XlsxWriter may have to cut a longer one.
 
 
@@ -46,13 +48,15 @@ class LongSheet(Worksheet):
             self._bulk.append(_Column(column, rest.index.to_numpy(), held, style, cell_type))
 
     def _shared(self, texts: pd.Series, column: int) -> np.ndarray:
-        def number(row: int, text: str) -> int:
+        def number(text: str) -> int:
             if len(text) <= _LONGEST_PLAIN_TEXT:
                 return self.str_table._get_shared_string_index(text)
-            self.write_string(row, column, text)
+            self.write_string(row := int(texts.index[0]), column, text)
             return self.table[row].pop(column).string
 
-        return np.array(list(map(number, texts.index.tolist(), texts.tolist())))
+        codes, distinct = pd.factorize(texts)
+        self.str_table.count += len(texts) - len(distinct)
+        return np.array(list(map(number, distinct.tolist())))[codes]
 
     def _write_rows(self) -> None:
         last_row = self.dim_rowmax
@@ -68,22 +72,32 @@ class LongSheet(Worksheet):
                 self.fh.write(self._rows_xml(start))
 
     def _rows_xml(self, start: int) -> str:
-        cells = np.full((_ROWS_AT_ONCE, self.dim_colmax + 1), "", dtype=object)
-        filled = np.zeros(cells.shape, dtype=bool)
-        for column in self._bulk:
+        numbers = pa.array(np.arange(start + 1, start + _ROWS_AT_ONCE + 1)).cast(pa.string())
+        filled, cells = np.zeros((_ROWS_AT_ONCE, self.dim_colmax + 1), dtype=bool), []
+        for column in sorted(self._bulk, key=lambda column: column.number):
             part = slice(*np.searchsorted(column.rows, [start, start + _ROWS_AT_ONCE]))
-            rows, letters = column.rows[part], xl_col_to_name(column.number)
+            filled[column.rows[part] - start, column.number] = True
+            values = _spelt(column.values[part], filled[:, column.number])
             look = f's="{column.style._get_xf_index()}"' + (column.cell_type and f' t="{column.cell_type}"')
-            filled[rows - start, column.number] = True
-            cells[rows - start, column.number] = [
-                f'<c r="{letters}{row}" {look}><v>{value:.16G}</v></c>'
-                for row, value in zip((rows + 1).tolist(), column.values[part].tolist(), strict=True)
-            ]
-        used = filled.reshape(-1, _SPAN_ROWS, cells.shape[1]).max(axis=1)
-        firsts, lasts = used.argmax(axis=1) + 1, cells.shape[1] - used[:, ::-1].argmax(axis=1)
-        spans = [f"{first}:{last}" for first, last in zip(firsts, lasts, strict=True)]
-        return "".join(
-            f'<row r="{start + at + 1}" spans="{spans[at // _SPAN_ROWS]}">{row}</row>'
-            for at, row in enumerate(map("".join, cells.tolist()))
-            if row
-        )
+            opening = f'<c r="{xl_col_to_name(column.number)}'
+            cells.append(_joined(opening, numbers, f'" {look}><v>', values, "</v></c>"))
+        used = filled.reshape(-1, _SPAN_ROWS, filled.shape[1]).max(axis=1)
+        firsts, lasts = used.argmax(axis=1) + 1, filled.shape[1] - used[:, ::-1].argmax(axis=1)
+        spans = pa.array([f"{first}:{last}" for first, last in zip(firsts, lasts, strict=True)])
+        spans = spans.take(np.arange(_ROWS_AT_ONCE) // _SPAN_ROWS)
+        rows = _joined('<row r="', numbers, '" spans="', spans, '">', *cells, "</row>", gaps="replace")
+        return "".join(rows.filter(filled.any(axis=1)).to_pylist())
+
+
+def _spelt(values: np.ndarray, present: np.ndarray) -> Any:
+    """As text, in the places that are `present`. Each distinct value is spelt once; its bits keep -0 from 0."""
+    places = np.zeros(len(present), "int64")
+    places[present], distinct = pd.factorize(values.astype("float64").view("int64"))
+    texts = ("%.16G " * len(distinct) % tuple(distinct.view("float64").tolist())).split()
+    return pa.array(texts, pa.string()).take(pa.array(places, mask=~present))
+
+
+def _joined(*parts: Any, gaps: str = "emit_null") -> Any:
+    """Row by row. A gap in any part is a gap in the whole, unless `gaps` are replaced by nothing."""
+    texts = [pa.scalar(part, pa.string()) if isinstance(part, str) else part for part in (*parts, "")]
+    return pc.binary_join_element_wise(*texts, null_handling=gaps)
