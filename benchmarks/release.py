@@ -1,5 +1,6 @@
 """A whole run beside the same run by release 53ff927, which is taken from this repository's history.
 
+    pip install pandera==0.37.1  # Only the release needs it.
     python benchmarks/release.py [ROUNDS]
 
 The panels are the demo's, with 80% of durations missing. Each run starts with no stored model or curve, and with
@@ -16,6 +17,7 @@ import tarfile
 import tempfile
 import time
 from contextlib import suppress
+from importlib.util import find_spec
 from pathlib import Path
 
 import psutil
@@ -61,6 +63,8 @@ def measured(source, scratch, *arguments):
 
 
 def main(scratch, rounds):
+    if not find_spec("pandera"):
+        sys.exit("The release needs a library that we no longer do: pip install pandera==0.37.1")
     sources, missed = [release_source(scratch), REPOSITORY / "src"], False
     for source in sources:
         subprocess.run([sys.executable, "-m", "compileall", "-q", source], check=True)

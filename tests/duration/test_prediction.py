@@ -4,11 +4,12 @@ import numpy as np
 import pandas as pd
 import pytest
 from sklearn.ensemble import RandomForestRegressor
+from sklearn.svm import SVR
 from support import REPOSITORY, SHARED, needs_shared, small_panel
 
 from pensionlens import load_study
 from pensionlens.duration.card import DurationSummary
-from pensionlens.duration.comparison import COMPARED
+from pensionlens.duration.comparison import COMPARED, radial_kernel
 from pensionlens.duration.features import scheme_features
 from pensionlens.duration.history import duration_record
 from pensionlens.duration.known import known_durations
@@ -69,6 +70,15 @@ def test_no_held_out_value_reaches_any_model_of_the_comparison(read, learnable_p
     clean = predictions([])
     assert predictions(split[1]).equals(clean)
     assert not predictions(split[0][:1]).equals(clean)
+
+
+@pytest.mark.parametrize("spread", [0, 1, 30])
+def test_the_support_vector_machine_predicts_as_with_libsvms_own_kernel(spread):
+    rng = np.random.default_rng(spread)
+    seen, test = spread * rng.normal(size=(2, 200, 7))
+    years = 15 + np.sin(seen[:, 0]) + rng.normal(size=200)
+    ours, theirs = (SVR(kernel=kernel, tol=1e-9).fit(seen, years) for kernel in (radial_kernel, "rbf"))
+    np.testing.assert_allclose(ours.predict(test), theirs.predict(test), atol=1e-6)
 
 
 def test_durations_that_are_pure_noise_cannot_be_predicted(assign):

@@ -73,7 +73,12 @@ def test_a_run_saves_its_model_and_later_runs_reuse_it(tmp_path, learnable_panel
         assert later.detail("duration", DurationSummary) == first.detail("duration", DurationSummary)
 
 
-def test_the_comparison_beside_other_steps_gives_the_card_of_one_made_directly(tmp_path, learnable_panel):
+@pytest.mark.parametrize("in_a_worker", [False, True])
+def test_the_comparison_beside_other_steps_gives_the_card_of_one_made_directly(
+    tmp_path, learnable_panel, monkeypatch, in_a_worker
+):
+    if in_a_worker:
+        monkeypatch.setattr("pensionlens.pipeline.steps.duration._ROWS_WORTH_A_WORKER", 0)
     run = run_to_durations(tmp_path, learnable_panel(40).drop(columns="truth"), "run", splits=1)
     schemes = read_schemes(run.study).schemes
     direct = assign_durations(

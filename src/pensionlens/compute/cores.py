@@ -8,7 +8,6 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, as_completed
 from contextlib import contextmanager
 from contextvars import ContextVar, copy_context
-from functools import partial
 from importlib import import_module
 from typing import Any
 
@@ -51,8 +50,10 @@ class SideTask:
                         at, arguments = waiting.popleft()
                     except IndexError:
                         return
-                    work = partial(self._worker.call, function) if self._worker else function
-                    results[at] = work(*arguments)
+                    if self._worker and not self._worker.busy:
+                        results[at] = self._worker.call(function, *arguments)
+                    else:
+                        results[at] = function(*arguments)
 
         with ThreadPoolExecutor(usable_cores()) as pool:
             try:

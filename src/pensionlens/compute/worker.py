@@ -11,7 +11,7 @@ import sys
 import threading
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any, BinaryIO, TypeVar, cast
+from typing import Any, TypeVar
 
 from pensionlens.compute.memory import release_freed_memory
 
@@ -23,36 +23,42 @@ class Worker:
     """It starts at once, with a call that readies it. It ends when it is closed, or when its parent ends."""
 
     def __init__(self, warm_up: Callable[..., object], *arguments: Any) -> None:
-        self._free = threading.Lock()
-        # With -P and this path it finds the code that we found, and no other in the user's working folder.
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", __name__],
-            env=os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(sys.path)},
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-        )
-        self._calls = cast(BinaryIO, self._process.stdin)
+        self._turn, self._in_step = threading.Lock(), False
+        self._process: subprocess.Popen[bytes] | None = None
         with suppress(OSError):
-            _send((warm_up, arguments), self._calls)
+            # With -P and this path it finds the code that we found, and no other in the user's working folder.
+            self._process = subprocess.Popen(
+                [sys.executable, "-P", "-m", __name__],
+                env=os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))},
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.DEVNULL,
+            )
+            _send((warm_up, arguments), self._process.stdin)
+            self._in_step = True
+
+    @property
+    def busy(self) -> bool:
+        return self._turn.locked()
 
     def call(self, function: Callable[..., Result], *arguments: Any) -> Result:
-        """There if it is free, and otherwise here. A call that fails there ends it, and fails again here."""
-        if self._free.acquire(blocking=False):
-            with suppress(OSError, ValueError, EOFError, pickle.UnpicklingError):
-                _send((function, arguments), self._calls)
-                result = pickle.load(cast(BinaryIO, self._process.stdout))
-                self._free.release()
+        """Once the worker has failed, for whatever reason, calls are made here, where an error can be seen."""
+        with self._turn, suppress(OSError, ValueError, EOFError, pickle.UnpicklingError):
+            if self._in_step and self._process and self._process.stdout:
+                self._in_step = False  # If this is interrupted, its answer must not pass for the next call's.
+                _send((function, arguments), self._process.stdin)
+                result = pickle.load(self._process.stdout)
+                self._in_step = True
                 return result
         return function(*arguments)
 
     def close(self) -> None:
-        self._process.kill()
-        with suppress(OSError), self._process:
-            pass
+        if self._process:
+            with suppress(OSError), self._process:
+                self._process.kill()
 
 
-def _send(message: object, stream: BinaryIO) -> None:
+def _send(message: object, stream: Any) -> None:
     stream.write(pickle.dumps(message))
     stream.flush()
 

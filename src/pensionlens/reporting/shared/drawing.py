@@ -2,11 +2,12 @@
 
 import sys
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from typing import Any
 
 from pensionlens.compute.worker import Worker
 
+_FIRST_CHART = {"mark": {"type": "text", "text": "0"}, "data": {"values": [{}]}}
 _worker: Worker | None = None
 
 
@@ -21,13 +22,12 @@ def drawing_apart() -> Iterator[None]:
     if _worker or "vl_convert" in sys.modules:
         yield
         return
-    with closing(
-        Worker(_draw_here, {"mark": {"type": "text", "text": "0"}, "data": {"values": [{}]}})
-    ) as _worker:
-        try:
-            yield
-        finally:
-            _worker = None
+    _worker = Worker(_draw_here, _FIRST_CHART)
+    try:
+        yield
+    finally:
+        _worker.close()
+        _worker = None
 
 
 def _draw_here(spec: dict[str, Any]) -> str:
