@@ -65,6 +65,8 @@ def _overview(
 def main(arguments: list[str] | None = None) -> None:
     # Prefect would print a traceback for each failed task; its logs still go to its server.
     os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
+    # With an allocator of its own, Arrow could not reuse what NumPy has freed.
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     # Importing the scientific libraries makes a million lasting objects, which the collector would keep rescanning.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)  # Python rescans them as it exits too, for a quarter of the time of `check`.
