@@ -49,7 +49,9 @@ def main(port: int, temporary: bool) -> None:
     os.environ.update(PREFECT_API_URL=api_address(port), PREFECT_SERVER_API_PORT=str(port))
     if temporary:
         # No run of ours uses a block, and looking for their types imports every Prefect plugin.
-        os.environ.setdefault("PREFECT_SERVER_REGISTER_BLOCKS_ON_START", "false")
+        # Nor may it leave a memo that they are registered, which a later server would believe.
+        os.environ["PREFECT_SERVER_REGISTER_BLOCKS_ON_START"] = "false"
+        os.environ["PREFECT_SERVER_MEMOIZE_BLOCK_AUTO_REGISTRATION"] = "false"
 
     gc.disable()  # Starting makes a great many lasting objects, which the collector would keep rescanning.
     server = _server(port, temporary)
