@@ -11,14 +11,16 @@ import pyarrow.compute as pc
 _ROWS_PER_CHUNK = 4_096
 _FORMULA_START = r"^(\s*[=+\-@]|[\t\r])"
 _PLAIN_NUMBER = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
+# A spreadsheet set to split on semicolons or tabs must not find a new cell inside this one.
+_NEEDS_QUOTES = r'[",;\t\r\n]'
 _LARGEST_EXACT_WHOLE = 2**53
 
 
 def csv_chunks(frame: pd.DataFrame) -> Iterator[str]:
     yield ",".join(_text_cells(pd.Series(frame.columns)).to_pylist()) + "\n"
-    chunks = (frame.iloc[start : start + _ROWS_PER_CHUNK] for start in range(0, len(frame), _ROWS_PER_CHUNK))
+    chunks = [frame.iloc[start : start + _ROWS_PER_CHUNK] for start in range(0, len(frame), _ROWS_PER_CHUNK)]
     with ThreadPoolExecutor(pa.cpu_count()) as pool:
-        yield from pool.map(_lines, chunks)
+        yield from pool.map(_lines, chunks) if len(chunks) > 1 else map(_lines, chunks)
 
 
 def _lines(rows: pd.DataFrame) -> str:
@@ -44,12 +46,16 @@ def _cells(values: pd.Series) -> Any:
 
 def _text_cells(values: pd.Series) -> Any:
     codes, distinct = pd.factorize(values)
-    cells = pa.array(pd.Series(distinct).astype("str").to_numpy(), pa.string())
+    cells = pa.array(distinct.astype("str").tolist(), pa.string())
+    if pc.any(pc.match_substring_regex(cells, f"{_FORMULA_START}|{_NEEDS_QUOTES}")).as_py():
+        cells = _guarded(cells)
+    return cells.take(pa.array(codes, mask=codes < 0))
+
+
+def _guarded(cells: Any) -> Any:
     risky = pc.and_not(
         pc.match_substring_regex(cells, _FORMULA_START), pc.match_substring_regex(cells, _PLAIN_NUMBER)
     )
     cells = pc.if_else(risky, pc.binary_join_element_wise("'", cells, ""), cells)
     quoted = pc.binary_join_element_wise('"', pc.replace_substring(cells, '"', '""'), '"', "")
-    # A spreadsheet set to split on semicolons or tabs must not find a new cell inside this one.
-    cells = pc.if_else(pc.match_substring_regex(cells, '[",;\\t\\r\\n]'), quoted, cells)
-    return cells.take(pa.array(codes, mask=codes < 0))
+    return pc.if_else(pc.match_substring_regex(cells, _NEEDS_QUOTES), quoted, cells)

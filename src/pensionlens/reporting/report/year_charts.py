@@ -11,17 +11,17 @@ from pensionlens.reporting.shared.yearly import commonest_currencies
 
 _MOST_CURRENCIES = 4
 _MOST_YEAR_LABELS = 12
+_OWN_LEGENDS = {"scale": {"color": "independent", "strokeDash": "independent"}}
 
 
 def by_currency(by_year: pd.DataFrame, panels: Callable[[pd.DataFrame, str], Any]) -> tuple[Any, str]:
     """The chart, and a sentence on the currencies that it leaves to the table."""
     currencies = commonest_currencies(by_year)
     rows = [panels(by_year[by_year["currency"] == name], name) for name in currencies[:_MOST_CURRENCIES]]
-    chart = alt.vconcat(*(row.resolve_scale(color="independent", strokeDash="independent") for row in rows))
+    for row in rows:
+        row.resolve = _OWN_LEGENDS  # `resolve_scale` would copy every layer.
     rest = ", ".join(currencies[_MOST_CURRENCIES:])
-    return chart.resolve_scale(
-        color="independent", strokeDash="independent"
-    ), rest and f" The table adds {rest}."
+    return alt.vconcat(*rows, resolve=_OWN_LEGENDS), rest and f" The table adds {rest}."
 
 
 def year_axis(years: pd.Series) -> alt.X:

@@ -1,6 +1,7 @@
 """The paper's names for our columns, and figures as text."""
 
 import math
+from functools import cache
 
 LABELS = {
     "discount_rate_pct": "Discount rate (%)",
@@ -42,9 +43,12 @@ def percent(share: float, digits: int = 0, signed: bool = False) -> str:
 
 def compact(amount: float) -> str:
     """Three significant digits, as in 1.25bn."""
-    if not math.isfinite(amount):
-        return ""
-    rounded = float(f"{amount:.3g}")
+    return _with_suffix(f"{amount:.3g}") if math.isfinite(amount) else ""
+
+
+@cache
+def _with_suffix(digits: str) -> str:
+    rounded = float(digits)
     size, suffix = next((scale for scale in _SCALES if abs(rounded) >= scale[0]), (1, ""))
     scaled = rounded / size
     return number(scaled, 0 if abs(scaled) >= 100 else 1 if abs(scaled) >= 10 else 2) + suffix
