@@ -9,6 +9,7 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 from queue import SimpleQueue
 from typing import TypeVar
@@ -21,7 +22,7 @@ from pensionlens.errors import InputError
 from pensionlens.flows.artifacts import publish_tables
 from pensionlens.flows.server import OwnServer, connected
 from pensionlens.flows.sharing import named_server, withholding
-from pensionlens.pipeline.sequence import run_step, run_steps
+from pensionlens.pipeline.sequence import BESIDE, run_step, run_steps
 from pensionlens.pipeline.steps import Artifacts
 from pensionlens.runs.draft import RunRequest
 from pensionlens.runs.publishing import check_free
@@ -78,21 +79,25 @@ def _step_flow(study: Study, shares: bool, step: str, work: Callable[[], Artifac
 
 def _run_ahead_of_own_server(study: Study, request: RunRequest, progress: Progress | None) -> Path:
     """A server takes as long to start as a small study to run. So the steps begin now, and flows collect them."""
-    ended: SimpleQueue[tuple[str, Future[Artifacts]] | None] = SimpleQueue()
+    steps: SimpleQueue[tuple[str, Future[Artifacts]] | None] = SimpleQueue()
     whole: Future[Path] = Future()
 
     def runner(step: str, folder: Path) -> None:
         outcome: Future[Artifacts] = Future()
+        if step == BESIDE:  # Flows go one at a time, and this one would hold up the rest.
+            outcome.add_done_callback(lambda _: steps.put((step, outcome)))
+        else:
+            steps.put((step, outcome))
         _settle(outcome, partial(run_step, step, folder))
-        ended.put((step, outcome))
         outcome.result()
 
     def collect(shares: bool) -> Path:
-        for step, outcome in iter(ended.get, None):
+        for step, outcome in iter(steps.get, None):
             _step_flow(study, shares, step, outcome.result)
         return whole.result()
 
     def follow() -> None:
+        import_module("fastapi.encoders")  # Prefect would import it once the server was up, and fall behind.
         with own.connected() as server:
             _parent_flow(study, server.shares, partial(collect, server.shares))
 
@@ -100,7 +105,7 @@ def _run_ahead_of_own_server(study: Study, request: RunRequest, progress: Progre
         recorded: Future[None] = Future()
         threading.Thread(target=_settle, args=(recorded, follow), daemon=True).start()
         _settle(whole, partial(run_steps, study, request, progress, runner))
-        ended.put(None)
+        steps.put(None)
         interrupted = not isinstance(whole.exception(), Exception | None)
         with suppress(TimeoutError):
             if (fault := recorded.exception(2 if interrupted else None)) and not whole.exception():

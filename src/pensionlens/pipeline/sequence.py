@@ -29,7 +29,7 @@ STEPS = {
     "workbook": "Writing the workbook",
     "report": "Writing the report",
 }
-_BESIDE = "comparison"  # It runs beside the steps that follow, until the report needs it.
+BESIDE = "comparison"  # It runs beside the steps that follow, until the report needs it.
 
 
 def run_step(name: str, folder: Path) -> Artifacts:
@@ -57,7 +57,7 @@ def run_steps(
         for done, (name, title) in enumerate(steps):
             if progress:
                 progress(done, len(steps), title)
-            if name == _BESIDE:
+            if name == BESIDE:
                 import_module(f"pensionlens.pipeline.steps.{name}")
                 side.start(partial(runner, name, folder))
             else:
