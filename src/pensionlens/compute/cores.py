@@ -35,7 +35,12 @@ class SideTask:
             self._worker = Worker(import_module, module)
 
     def start(self, task: Callable[[], object]) -> None:
-        self._outcome = self._thread.submit(copy_context().run, task)
+        """Without a worker it is done now, a piece at a time: on short pieces, threads only take turns."""
+        if self._worker:
+            self._outcome = self._thread.submit(copy_context().run, task)
+        else:
+            self._cores = threading.Semaphore(1)
+            task()
 
     def map(self, function: Callable[..., Result], pieces: Sequence[tuple[Any, ...]]) -> list[Result]:
         """The function's result for each piece's arguments. Pieces begin in order, as cores come free."""
@@ -96,7 +101,7 @@ def beside() -> Iterator[SideTask]:
     side = SideTask(usable_cores() - 1)
     token, interval = _SIDE_TASK.set(side), sys.getswitchinterval()
     # A thread that grows trees needs the interpreter often and briefly, and by default waits 5 ms each time.
-    sys.setswitchinterval(0.0002)
+    sys.setswitchinterval(0.001)
     try:
         yield side
         side.finish()

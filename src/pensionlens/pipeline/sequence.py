@@ -29,7 +29,7 @@ STEPS = {
     "workbook": "Writing the workbook",
     "report": "Writing the report",
 }
-BESIDE = "comparison"  # It runs beside the steps that follow, until the report needs it.
+BESIDE = "comparison"  # If it is long, it runs beside the steps that follow, until the report needs it.
 
 
 def run_step(name: str, folder: Path) -> Artifacts:
