@@ -70,8 +70,7 @@ def restated(
 
 def slope_under(model: Model, variables: pd.DataFrame) -> Slope:
     """The model's own rows and terms, with the variables of one set of durations."""
-    rows = model.rows.drop(columns=variables.columns).join(variables)
-    return Slope.from_fit(model.refit(rows))
+    return Slope.from_fit(model.refit(model.rows.assign(**variables.reindex(model.rows.index))))
 
 
 def pooled_by_rubin(slopes: list[Slope]) -> Slope:

@@ -79,11 +79,11 @@ def _ratio_figure(panel: pd.DataFrame, study: Study) -> Figure:
 def totals_on_bases(run: Run) -> pd.DataFrame:
     """By the currency of the amounts, year and basis. Money is never summed across currencies."""
     panel, names = run.scheme_years, basis_names(run.study)
-    counted, parts = summable(panel, run.data_issues), []
+    counted, currency, parts = summable(panel, run.data_issues), amount_currency(panel), []
     for basis in known_bases(panel):
         deficit = f"deficit_{basis}"
         rows = panel[["year"]].assign(
-            currency=amount_currency(panel),
+            currency=currency,
             rate=panel[BASIS_RATES[basis]],
             deficit=panel[deficit],
             reported=panel["deficit_reported"],
