@@ -64,6 +64,8 @@ def test_with_no_server_one_starts_behind_a_dead_proxy_and_nothing_leaves_loopba
     assert [
         word for word in ("demo-table-6", *(f"'pensionlens-{step}'" for step in STEPS)) if word not in stored
     ] == []
+    # With this, the server of a later `schedule` would register no notification block.
+    assert not (tmp_path / "prefect/memo_store.toml").exists()
     if trace:
         internet = [
             line for line in (tmp_path / "trace").read_text().splitlines() if "sa_family=AF_INET" in line
