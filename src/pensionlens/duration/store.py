@@ -5,6 +5,7 @@ under any version of scikit-learn.
 """
 
 import json
+import shutil
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -29,19 +30,23 @@ _RESTORE = "Restore the folder from a copy, or name another."
 _RETRAIN = "Remove the folder, and the next run trains afresh."
 
 
-def save_model(model: DurationModel, folder: Path, card_html: str) -> None:
+def save_model(model: DurationModel, folder: Path, card_html: str, uncompared: Path | None = None) -> None:
+    """If the model is in an `uncompared` folder, only its card is new, and its trees need no packing again."""
     with content_named_folder(folder) as partial:
-        _write_model(model, partial)
+        _write_model(model, partial, uncompared)
         (partial / "card.html").write_bytes(card_html.encode())
 
 
-def _write_model(model: DurationModel, folder: Path) -> None:
-    content = {
-        "model_id": model.card.model_id,
-        "predictor": asdict(model.predictor),
-        "without_rate": asdict(model.without_rate) if model.without_rate else None,
-    }
-    write_archive(content, folder / "model.npz")
+def _write_model(model: DurationModel, folder: Path, packed_in: Path | None = None) -> None:
+    if packed_in:
+        shutil.copyfile(packed_in / "model.npz", folder / "model.npz")
+    else:
+        content = {
+            "model_id": model.card.model_id,
+            "predictor": asdict(model.predictor),
+            "without_rate": asdict(model.without_rate) if model.without_rate else None,
+        }
+        write_archive(content, folder / "model.npz")
     (folder / "card.json").write_bytes(_CARD.dump_json(model.card, indent=2))
 
 

@@ -12,13 +12,15 @@ from pensionlens.runs.draft import Draft
 
 
 def run(draft: Draft) -> Artifacts:
-    if not (draft.path / UNCOMPARED).exists():
+    uncompared = draft.path / UNCOMPARED
+    if not uncompared.exists():
         return {}
     from pensionlens.duration.comparison import with_comparison
 
-    model, training = load_uncompared(draft.path / UNCOMPARED)
+    model, training = load_uncompared(uncompared)
     model = with_comparison(model, training)
-    save_model(model, model_folder(training, draft.study.name, draft.workspace.models), card_html(model.card))
+    folder = model_folder(training, draft.study.name, draft.workspace.models)
+    save_model(model, folder, card_html(model.card), uncompared)
     draft.save_detail("duration", replace(draft.detail("duration", DurationSummary), card=model.card))
-    shutil.rmtree(draft.path / UNCOMPARED)
+    shutil.rmtree(uncompared)
     return {}
