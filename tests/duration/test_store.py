@@ -90,7 +90,13 @@ def test_the_comparison_beside_other_steps_gives_the_card_of_one_made_directly(
 
 
 @pytest.mark.parametrize("failing", ["measures", "comparison"])
-def test_a_failure_on_either_side_ends_the_run_and_leaves_nothing(tmp_path, learnable_panel, failing):
+def test_a_failure_on_either_side_ends_the_run_and_leaves_nothing(
+    tmp_path, learnable_panel, failing, monkeypatch
+):
+    # Only beside a worker does the comparison run on the side.
+    monkeypatch.setattr("pensionlens.pipeline.steps.duration._ROWS_WORTH_A_WORKER", 0)
+    monkeypatch.setattr("pensionlens.compute.cores.usable_cores", lambda: 2)
+
     def runner(step, draft):
         if step == failing:
             raise InputError("it broke.")

@@ -9,7 +9,7 @@ from pensionlens.runs.folder import CHANGES, Run
 from pensionlens.runs.manifest import KEPT_INPUTS
 from pensionlens.runs.verification import Verdict
 
-# Another processor or BLAS moves the last digits, but no more.
+# Another processor or BLAS moves the last digits, but no more, unless they break a tie in a growing tree.
 _RELATIVE, _ABSOLUTE = 1e-7, 1e-9
 
 
