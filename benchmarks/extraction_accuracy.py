@@ -12,11 +12,11 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 
-from pensionlens.filings.documents_archives import ReportSearch
-from pensionlens.filings.documents_worker import read_file
-from pensionlens.filings.panel import build_panel
+from pensionlens.filings.fields.sponsor import name_key
+from pensionlens.filings.job.readers import read_file
+from pensionlens.filings.panel.rows import build_panel
 from pensionlens.filings.records import Country
-from pensionlens.filings.sponsor import name_key
+from pensionlens.filings.sources.archives import ReportSearch
 
 HERE = Path(__file__).parent
 LABELS = {

@@ -14,7 +14,7 @@ from tempfile import TemporaryDirectory
 
 import pypdfium2
 
-from pensionlens.filings.documents_archives import ReportSearch
+from pensionlens.filings.sources.archives import ReportSearch
 
 PHRASES = re.compile(
     "discount rate|defined benefit|plan assets|scheme assets|present value|fair value|pension scheme"

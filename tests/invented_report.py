@@ -1,7 +1,9 @@
 """The parts of an invented annual report, and the figures that they give."""
 
+from pensionlens.filings.fields.finding import is_wanted
 from pensionlens.filings.reading import read_report
-from pensionlens.filings.records import Document
+from pensionlens.filings.sources.pages import Document
+from pensionlens.filings.sources.text import text_pages
 
 COVER = """Quillon Mills plc
 Annual Report for the year ended 31 March 2019
@@ -37,8 +39,12 @@ Closing defined benefit obligation 48,730 46,020
 CORE = {"discount_rate": 2.45, "obligation": 48_730_000, "plan_assets": 41_250_000}
 
 
+def document(text):
+    return Document("invented.txt", text_pages(text, is_wanted))
+
+
 def read(*parts, country="GB"):
-    return read_report(Document("invented.txt", COVER + "".join(parts)), country)
+    return read_report(document(COVER + "".join(parts)), country)
 
 
 def accepted(figures):

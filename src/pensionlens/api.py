@@ -16,7 +16,7 @@ from pensionlens.study.loading import as_study
 from pensionlens.study.model import Study
 
 if TYPE_CHECKING:
-    from pensionlens.filings.extraction import Extraction
+    from pensionlens.filings.job.extraction import Extraction
 
 
 def extract_reports(
@@ -36,7 +36,7 @@ def extract_reports(
         from pensionlens.flows.extraction import extract
 
         return extract(*arguments)
-    from pensionlens.filings import extraction
+    from pensionlens.filings.job import extraction
 
     return extraction.extract(*arguments)
 

@@ -7,9 +7,10 @@ from hypothesis import strategies as st
 from report_files import as_html, as_pdf, as_text, lines, pages, tarred, zipped
 
 from pensionlens import InputError
-from pensionlens.filings import documents, documents_pdf
-from pensionlens.filings.documents import open_report
-from pensionlens.filings.documents_archives import ReportSearch, short_names
+from pensionlens.filings.sources import limits
+from pensionlens.filings.sources import pdf as documents_pdf
+from pensionlens.filings.sources.archives import ReportSearch, short_names
+from pensionlens.filings.sources.opening import open_report
 
 REPORT = pages()
 TEXT, HTML, PDF = as_text(REPORT), as_html(REPORT), as_pdf(REPORT)
@@ -89,7 +90,7 @@ def test_a_bad_file_gets_a_reason_and_a_remedy(content, reason):
 
 
 def test_the_limits_of_pages_and_characters_hold(monkeypatch):
-    monkeypatch.setattr(documents, "MOST_CHARACTERS", 300)
+    monkeypatch.setattr(limits, "MOST_CHARACTERS", 300)
     for content in (TEXT, HTML, PDF):
         with pytest.raises(InputError, match="300 characters"):
             open_report("report", content)
@@ -126,7 +127,7 @@ def test_reports_are_found_through_archives_and_nothing_is_unpacked(tmp_path):
 
 
 def test_an_oversized_file_is_refused_and_its_neighbours_are_not(tmp_path, monkeypatch):
-    monkeypatch.setattr(documents, "MOST_BYTES", 5_000)
+    monkeypatch.setattr(limits, "MOST_BYTES", 5_000)
     large = b"a" * 5_001
     files = found(tmp_path, a=large, b=gzip.compress(large), z=zipped({"c": large, "d": TEXT}))
     assert files.pop("d") == TEXT

@@ -10,8 +10,9 @@ from report_files import as_html, as_pdf, as_text, pages, zipped
 from support import command_line
 
 from pensionlens import InputError, extract_reports, load_study
-from pensionlens.filings import documents, store
-from pensionlens.filings.documents_worker import Readers, read_file
+from pensionlens.filings.job import store
+from pensionlens.filings.job.readers import Readers, read_file
+from pensionlens.filings.sources import limits
 from pensionlens.ingest.reading import read_schemes
 
 HEADER = "report,column,value,note,year_end\n"
@@ -21,7 +22,7 @@ QUILLON = ["2021-12-31", 1.9, 48_200_000, 41_350_000]
 # A worker that misbehaves on reports of certain names.
 UNRULY = """
 import os, re
-from pensionlens.filings import documents_worker as worker
+from pensionlens.filings.job import readers as worker
 def read_file(name, content, country):
     if name == "hangs": re.match("(a+)+$", "a" * 99 + "b")
     if name == "dies": os._exit(9)
@@ -120,11 +121,11 @@ def test_a_hang_a_crash_or_a_bug_costs_only_its_report_and_is_tried_again(tmp_pa
     monkeypatch.setattr(Readers, "command", (sys.executable, "-c", UNRULY))
     for name in ("dies", "hangs", "raises", "whole"):
         (tmp_path / name).write_text(name)
-    monkeypatch.setattr(documents, "MOST_SECONDS", 60)
+    monkeypatch.setattr(limits, "MOST_SECONDS", 60)
     files = [tmp_path / name for name in ("dies", "raises", "whole")]
     found = reasons(extract_reports(files, tmp_path / "out", workers=1))
     assert "crashed" in found["dies"] and "(KeyError)" in found["raises"] and found["whole"] == "Read."
-    monkeypatch.setattr(documents, "MOST_SECONDS", 0.2)
+    monkeypatch.setattr(limits, "MOST_SECONDS", 0.2)
     second = extract_reports(tmp_path, tmp_path / "out", workers=1)
     assert "limit of 0.2 seconds" in reasons(second)["hangs"] and second.reports_reused == 1
 

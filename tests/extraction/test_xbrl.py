@@ -3,8 +3,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support import SHARED, needs_shared
 
-from pensionlens.filings.documents import open_report
 from pensionlens.filings.records import Figure, Reading
+from pensionlens.filings.sources.opening import open_report
 from pensionlens.filings.xbrl import with_tags
 from pensionlens.filings.xbrl_facts import tagged_number
 

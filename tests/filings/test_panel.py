@@ -3,7 +3,7 @@
 from dataclasses import replace
 from itertools import permutations
 
-from pensionlens.filings.panel import AGREES, build_panel
+from pensionlens.filings.panel.rows import AGREES, build_panel
 from pensionlens.filings.records import Figure, Reading
 
 YEARS = {

@@ -10,9 +10,10 @@ from hypothesis import strategies as st
 from invented_report import BALANCE, CORE, COVER, INTRODUCTION, MOVEMENT, RATES, accepted, core, read
 from support import SHARED, needs_shared
 
-from pensionlens.filings.cells import split_rows
+from pensionlens.filings.layout.cells import split_rows
 from pensionlens.filings.reading import read_report
-from pensionlens.filings.records import Document, Reading
+from pensionlens.filings.records import Reading
+from pensionlens.filings.sources.pages import Document
 
 
 def test_a_plain_note_gives_every_figure_and_last_years():

@@ -28,7 +28,7 @@ def command(
 ) -> None:
     """Read cited pension figures from annual reports, and print the study file that runs on them."""
     if no_prefect:
-        from pensionlens.filings.extraction import extract
+        from pensionlens.filings.job.extraction import extract
     else:
         from pensionlens.flows.extraction import extract
 

@@ -3,15 +3,16 @@
 from dataclasses import replace
 from datetime import date
 
-from pensionlens.filings.amounts import read_amounts
-from pensionlens.filings.assumptions import read_rates, stated_rates
-from pensionlens.filings.choice import distinct
-from pensionlens.filings.notes import Note, find_notes
-from pensionlens.filings.records import REQUIRED, Country, Document, Figure, Reading, Unread
-from pensionlens.filings.scopes import Scope
-from pensionlens.filings.sponsor import company_name, former_names, registration, year_ends
-from pensionlens.filings.text import Text
-from pensionlens.filings.totals import sponsor_totals
+from pensionlens.filings.fields.amounts import read_amounts
+from pensionlens.filings.fields.assumptions import read_rates, stated_rates
+from pensionlens.filings.fields.notes import Note, find_notes
+from pensionlens.filings.fields.sponsor import company_name, former_names, registration, year_ends
+from pensionlens.filings.fields.totals import sponsor_totals
+from pensionlens.filings.layout.text import Text
+from pensionlens.filings.records import REQUIRED, Country, Figure, Reading, Unread
+from pensionlens.filings.scope.choice import distinct
+from pensionlens.filings.scope.plans import Scope
+from pensionlens.filings.sources.pages import Document
 from pensionlens.filings.wording import WORDING
 
 _MAIN_SHARE = 0.85

@@ -32,19 +32,12 @@ SCHEME_COLUMNS = (
 
 
 @dataclass(frozen=True)
-class Document:
-    """One report as text. A line feed ends a line, and a form feed a page. A table's row is one line."""
-
-    name: str
-    text: str
-
-
-@dataclass(frozen=True)
 class Figure:
     """A value for one input column, with the words that it was read from.
 
-    Rates are in percent, amounts in whole units and dates in ISO form. `line` counts from 1 within its page, and
-    `page` is None where the text has no pages. A figure with a `doubt` stays blank unless another report bears it out.
+    Rates are in percent, amounts in whole units and dates in ISO form. `line` is the file's own, or a PDF page's,
+    and `page` is None where the file has no pages. `box` or `cell` places it more closely, where the format allows.
+    A figure with a `doubt` stays blank unless another report bears it out.
     """
 
     column: str
@@ -54,6 +47,8 @@ class Figure:
     quote: str
     checks: tuple[str, ...] = ()
     doubt: str = ""
+    box: str = ""
+    cell: str = ""
 
 
 @dataclass(frozen=True)

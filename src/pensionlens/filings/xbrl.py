@@ -6,7 +6,8 @@ from dataclasses import replace
 from datetime import date, timedelta
 
 from pensionlens.domain.columns import COLUMNS, HIGHEST_RATE_PCT, LOWEST_RATE_PCT
-from pensionlens.filings.records import SCHEME_COLUMNS, Country, Document, Figure, Reading
+from pensionlens.filings.records import SCHEME_COLUMNS, Country, Figure, Reading
+from pensionlens.filings.sources.pages import Document
 from pensionlens.filings.xbrl_facts import Fact, local_name
 from pensionlens.ingest.vendors.xbrl_terms import PLAN_CONCEPTS, SPONSOR_CONCEPTS
 
@@ -81,7 +82,10 @@ def _overlaid(read: Iterable[Figure], tagged: dict[str, Figure]) -> tuple[Figure
 
 class _Tags:
     def __init__(self, document: Document, facts: Sequence[Fact], country: Country) -> None:
-        self._pages, self._country = document.text.split("\f"), country
+        self._pages, self._country = (
+            ["\n".join(line.text for line in page.lines) for page in document.pages],
+            country,
+        )
         self._by_concept: dict[str, list[Fact]] = {}
         for fact in facts:
             if isinstance(fact.value, float) and (not fact.days or fact.days in _YEAR_DAYS):

@@ -7,7 +7,7 @@ from prefect import flow, get_run_logger, task
 from prefect.cache_policies import NO_CACHE
 
 from pensionlens.compute.progress import Progress
-from pensionlens.filings.extraction import (
+from pensionlens.filings.job.extraction import (
     Extraction,
     Readings,
     extraction_job,

@@ -1,6 +1,6 @@
 """Read the scheme files."""
 
-from pensionlens.filings.outputs import read_citations
+from pensionlens.filings.job.outputs import read_citations
 from pensionlens.ingest.reading import read_schemes
 from pensionlens.pipeline.steps import Artifacts
 from pensionlens.runs.draft import Draft

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from pensionlens.filings.tables import Row
+from pensionlens.filings.layout.grid import Row
 from pensionlens.filings.wording import says
 
 _MOST_ROWS = 24

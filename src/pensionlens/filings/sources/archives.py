@@ -14,7 +14,7 @@ from pathlib import Path, PurePosixPath
 from typing import IO
 
 from pensionlens.errors import InputError, did_you_mean
-from pensionlens.filings import documents
+from pensionlens.filings.sources import limits
 
 _DEEPEST = 3  # A tar of a zip of report packages.
 _MOST_MEMBERS = 100_000
@@ -107,7 +107,7 @@ class ReportSearch:
                 yield from self._unpacked(place, stream, unpack, depth)
             except _FAULTS:
                 problem = "The archive is damaged or cut short, so reports may be missing."
-                yield ReportFile(place, fault=f"{problem} {documents.GET_IT_AGAIN}")
+                yield ReportFile(place, fault=f"{problem} {limits.GET_IT_AGAIN}")
 
     def _unpacked(
         self,
@@ -148,7 +148,7 @@ class ReportSearch:
                     fault = "It is encrypted, or packed in a way that is not read. Unpack the zip yourself."
                     yield ReportFile(member, fault=fault)
                 except _FAULTS:
-                    yield ReportFile(member, fault=f"It is damaged in the zip. {documents.GET_IT_AGAIN}")
+                    yield ReportFile(member, fault=f"It is damaged in the zip. {limits.GET_IT_AGAIN}")
 
     def _tar_members(self, place: str, stream: IO[bytes]) -> Iterator[ReportFile]:
         with tarfile.open(fileobj=stream, mode="r:") as archive:
@@ -162,14 +162,14 @@ class ReportSearch:
 
 
 def _whole(place: str, stream: IO[bytes], declared_size: int) -> ReportFile:
-    most = documents.MOST_BYTES
+    most = limits.MOST_BYTES
     if declared_size <= most:
         content = io.BytesIO()
         while content.tell() <= most and (chunk := stream.read(1 << 22)):
             content.write(chunk)
         if content.tell() <= most:
             return ReportFile(place, content.getvalue())
-    return ReportFile(place, fault=f"It is larger than the limit of {most // 10**6} MB. {documents.SPLIT_IT}")
+    return ReportFile(place, fault=f"It is larger than the limit of {most // 10**6} MB. {limits.SPLIT_IT}")
 
 
 def _is_tar(head: bytes) -> bool:

@@ -8,10 +8,10 @@ from dataclasses import dataclass, field
 from datetime import date
 from itertools import groupby
 
+from pensionlens.filings.layout.grid import Row, Words
+from pensionlens.filings.layout.text import Text
 from pensionlens.filings.records import Country
-from pensionlens.filings.scopes import PLACES, Scope, name_columns, scope_pattern, unnamed_columns
-from pensionlens.filings.tables import Row, Words
-from pensionlens.filings.text import Text
+from pensionlens.filings.scope.plans import PLACES, Scope, name_columns, scope_pattern, unnamed_columns
 from pensionlens.filings.wording import CURRENCIES, says, squash
 
 

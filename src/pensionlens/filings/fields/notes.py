@@ -6,20 +6,20 @@ from dataclasses import dataclass, replace
 from datetime import date
 from itertools import islice
 
-from pensionlens.filings.assumptions import Rate, discount_rows
-from pensionlens.filings.balances import (
+from pensionlens.filings.fields.assumptions import Rate, discount_rows
+from pensionlens.filings.fields.balances import (
     ROLLS_FORWARD,
     Balance,
     rolled_balances,
     side_by_side_balances,
     stated_balances,
 )
-from pensionlens.filings.headings import Headings, Unit, usual_unit
-from pensionlens.filings.movements import Movement, find_movements
+from pensionlens.filings.fields.movements import Movement, find_movements
+from pensionlens.filings.layout.grid import rebuild
+from pensionlens.filings.layout.text import MARGIN_LINES, Text, pension_passages
 from pensionlens.filings.records import Country
-from pensionlens.filings.scopes import Scope
-from pensionlens.filings.tables import rebuild
-from pensionlens.filings.text import MARGIN_LINES, Text, pension_passages
+from pensionlens.filings.scope.columns import Headings, Unit, usual_unit
+from pensionlens.filings.scope.plans import Scope
 from pensionlens.filings.wording import CURRENCIES, printed_matches, prints, says, squash
 
 _MOST_PASSAGES, _MOST_MENTIONS = 4, 60

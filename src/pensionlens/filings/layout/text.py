@@ -5,7 +5,9 @@ from bisect import bisect_right
 from collections.abc import Iterator
 from itertools import accumulate
 
-from pensionlens.filings.records import Document, Figure
+from pensionlens.filings.layout.words import lines_of
+from pensionlens.filings.records import Figure
+from pensionlens.filings.sources.pages import Document
 from pensionlens.filings.wording import WORDING
 
 LONGEST_LINE = 4000
@@ -25,11 +27,11 @@ class Text:
     """The lines in plain letters and dashes, and `packed`: all of them in lower case without spaces, to search."""
 
     def __init__(self, document: Document) -> None:
-        text = document.text.replace("\r\n", "\n").replace("\r", "\n")
-        pages = text.split("\f")
-        self._page_starts = [0, *accumulate(page.count("\n") + 1 for page in pages[:-1])]
-        text = text.replace("\f", "\n")
-        self._printed = text.split("\n")
+        pages = [lines_of(page) for page in document.pages]
+        self._pages, self.source = document.pages, [line for page in pages for line in page]
+        self._page_starts = [0, *accumulate(map(len, pages[:-1]))]
+        self._printed = [line.text for line in self.source]
+        text = "\n".join(self._printed)
         for typeset, plain in _PLAIN.items():
             text = text.replace(typeset, plain)
         self.lines = text.split("\n")
@@ -74,9 +76,8 @@ class Text:
         )
         quote = " … ".join(_excerpt(quote, value) for quote in quotes)
         first = spans[0][0]
-        page = bisect_right(self._page_starts, first)
-        line = first - self._page_starts[page - 1] + 1
-        return Figure(column, value, page if len(self._page_starts) > 1 else None, line, quote, checks, doubt)
+        page = self._pages[bisect_right(self._page_starts, first) - 1]
+        return Figure(column, value, page.number, self.source[first].number, quote, checks, doubt)
 
 
 def _excerpt(quote: str, value: float | str) -> str:

@@ -2,11 +2,11 @@
 
 from datetime import date
 
-from pensionlens.filings.balances import close, step_of
-from pensionlens.filings.headings import Headings, usual_unit
+from pensionlens.filings.fields.balances import close, step_of
+from pensionlens.filings.layout.grid import Row, is_prose, rebuild
+from pensionlens.filings.layout.text import Text
 from pensionlens.filings.records import Country, Figure
-from pensionlens.filings.tables import Row, is_prose, rebuild
-from pensionlens.filings.text import Text
+from pensionlens.filings.scope.columns import Headings, usual_unit
 from pensionlens.filings.wording import says
 
 _LINES_ABOVE, _LINES_BELOW = 70, 70

@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from pensionlens.filings.cells import Cell, with_ranges
-from pensionlens.filings.headings import Column, Headings, last_sentence
+from pensionlens.filings.layout.cells import Cell, with_ranges
+from pensionlens.filings.layout.grid import Row
+from pensionlens.filings.layout.text import Text
 from pensionlens.filings.records import Figure
-from pensionlens.filings.scopes import Scope
-from pensionlens.filings.tables import Row
-from pensionlens.filings.text import Text
+from pensionlens.filings.scope.columns import Column, Headings, last_sentence
+from pensionlens.filings.scope.plans import Scope
 from pensionlens.filings.wording import last_said, prints, says, squash
 
 # Wide enough for any market: this only tells a rate from an amount or a page number.

@@ -4,8 +4,8 @@ import re
 from collections import Counter
 from datetime import date
 
+from pensionlens.filings.layout.text import Text
 from pensionlens.filings.records import Figure
-from pensionlens.filings.text import Text
 from pensionlens.filings.wording import MONTH, MONTHS, WORDING, says, squash
 
 _DATE = (

@@ -3,8 +3,8 @@
 import re
 from dataclasses import dataclass, field, replace
 
-from pensionlens.filings.cells import Cell, split_rows, with_spaced_thousands
-from pensionlens.filings.text import LONGEST_LINE, Text
+from pensionlens.filings.layout.cells import Cell, split_rows, with_spaced_thousands
+from pensionlens.filings.layout.text import LONGEST_LINE, Text
 from pensionlens.filings.wording import says, squash
 
 

@@ -3,11 +3,11 @@
 import re
 from collections.abc import Iterator
 
-from pensionlens.filings.assumptions import home_cells
-from pensionlens.filings.notes import Note
+from pensionlens.filings.fields.assumptions import home_cells
+from pensionlens.filings.fields.notes import Note
+from pensionlens.filings.layout.text import Text
 from pensionlens.filings.records import Figure
-from pensionlens.filings.scopes import FOREIGN, Scope
-from pensionlens.filings.text import Text
+from pensionlens.filings.scope.plans import FOREIGN, Scope
 from pensionlens.filings.wording import WORDING, last_said, says, squash
 
 _NUMBER_WORDS = {word: number for number, word in enumerate(WORDING["numbers"]["words"], 1)}

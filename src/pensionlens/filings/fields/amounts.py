@@ -4,14 +4,14 @@ import re
 from dataclasses import replace
 from itertools import accumulate, combinations
 
-from pensionlens.filings.balances import Balance, close, is_obligation
-from pensionlens.filings.choice import PARTS_SUM, Choice, choose
-from pensionlens.filings.exposure import read_duration, read_sensitivity
-from pensionlens.filings.movements import flows
-from pensionlens.filings.notes import Note
+from pensionlens.filings.fields.balances import Balance, close, is_obligation
+from pensionlens.filings.fields.exposure import read_duration, read_sensitivity
+from pensionlens.filings.fields.movements import flows
+from pensionlens.filings.fields.notes import Note
+from pensionlens.filings.layout.text import Text
 from pensionlens.filings.records import Figure
-from pensionlens.filings.scopes import Scope
-from pensionlens.filings.text import Text
+from pensionlens.filings.scope.choice import PARTS_SUM, Choice, choose
+from pensionlens.filings.scope.plans import Scope
 from pensionlens.filings.wording import CURRENCIES, says, squash
 
 _FEWEST_STEPS, _MUCH_UNFUNDED, _MOST_ROWS = 5, 0.1, 12

@@ -7,9 +7,9 @@ from pathlib import Path
 import pandas as pd
 
 from pensionlens.errors import InputError
-from pensionlens.filings.corrections import CORRECTIONS, HEADER
+from pensionlens.filings.job.store import content_hash
+from pensionlens.filings.panel.corrections import CORRECTIONS, HEADER
 from pensionlens.filings.records import SCHEME_COLUMNS, Country, Panel
-from pensionlens.filings.store import content_hash
 from pensionlens.storage.atomic import replace_file
 from pensionlens.storage.csv_lines import csv_chunks
 from pensionlens.storage.hashing import file_hash

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from lxml import etree
 
 from pensionlens.errors import InputError
-from pensionlens.filings.documents import GET_IT_AGAIN, check_length
+from pensionlens.filings.sources.limits import GET_IT_AGAIN, check_length
 from pensionlens.filings.xbrl_facts import Fact, FactGatherer
 
 _BLOCKS = {

@@ -17,7 +17,7 @@ FORMAT_VERSION = 1
 @cache
 def _rules_hash() -> str:
     """A change to the rules, their wording or the libraries makes every stored reading stale."""
-    package = Path(__file__).parent
+    package = Path(__file__).parents[1]
     files = [*package.rglob("*.py"), *package.rglob("*.toml"), *package.parent.rglob("xbrl_terms.py")]
     return value_hash(sorted(map(file_hash, files)), version("pypdfium2"), version("lxml"))[:16]
 

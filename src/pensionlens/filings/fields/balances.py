@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
 
-from pensionlens.filings.cells import NIL, Cell, with_split_digits
-from pensionlens.filings.headings import Headings, Unit
-from pensionlens.filings.movements import Movement
-from pensionlens.filings.scopes import PLACES, Scope
-from pensionlens.filings.tables import Row
+from pensionlens.filings.fields.movements import Movement
+from pensionlens.filings.layout.cells import NIL, Cell, with_split_digits
+from pensionlens.filings.layout.grid import Row
+from pensionlens.filings.scope.columns import Headings, Unit
+from pensionlens.filings.scope.plans import PLACES, Scope
 from pensionlens.filings.wording import says, squash
 
 Span = tuple[int, int]

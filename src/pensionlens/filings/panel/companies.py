@@ -3,8 +3,8 @@
 from collections.abc import Hashable, Iterator, Sequence
 from pathlib import PurePath
 
+from pensionlens.filings.fields.sponsor import name_key
 from pensionlens.filings.records import Figure, Reading
-from pensionlens.filings.sponsor import name_key
 from pensionlens.filings.wording import squash
 
 # An obligation and assets with this many digits between them are not another company's by chance.

@@ -13,13 +13,13 @@ from filelock import FileLock, Timeout
 from pensionlens.compute.cores import usable_cores
 from pensionlens.compute.progress import Progress
 from pensionlens.errors import InputError
-from pensionlens.filings.corrections import CORRECTIONS, Correction, corrected, read_corrections
-from pensionlens.filings.documents_archives import ReportFile, ReportSearch, short_names
-from pensionlens.filings.documents_worker import NotReadError, Readers, not_read
-from pensionlens.filings.outputs import STATE, STUDY, check_folder, panel_tables, write_outputs
-from pensionlens.filings.panel import build_panel
+from pensionlens.filings.job.outputs import STATE, STUDY, check_folder, panel_tables, write_outputs
+from pensionlens.filings.job.readers import NotReadError, Readers, not_read
+from pensionlens.filings.job.store import ReadingStore, content_hash
+from pensionlens.filings.panel.corrections import CORRECTIONS, Correction, corrected, read_corrections
+from pensionlens.filings.panel.rows import build_panel
 from pensionlens.filings.records import REQUIRED, Country, Reading
-from pensionlens.filings.store import ReadingStore, content_hash
+from pensionlens.filings.sources.archives import ReportFile, ReportSearch, short_names
 
 _ON_DASK_WORKER = Readers()
 _PROGRESS_STEPS = 25

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import date
 
-from pensionlens.filings.choice import UNTOTALLED
-from pensionlens.filings.companies import company_ids, value_of
+from pensionlens.filings.panel.companies import company_ids, value_of
 from pensionlens.filings.records import REQUIRED, Figure, Panel, Reading, Row, Unread
+from pensionlens.filings.scope.choice import UNTOTALLED
 
 AGREES = "next year's comparative agrees"
 FROM_COMPARATIVE = "a comparative in the next year's report"

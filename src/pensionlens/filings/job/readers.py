@@ -16,8 +16,8 @@ from dataclasses import replace
 from queue import Empty, SimpleQueue
 
 from pensionlens.errors import InputError
-from pensionlens.filings import documents
 from pensionlens.filings.records import Country, Reading, Unread
+from pensionlens.filings.sources import limits
 
 _MOST_MEMORY_BYTES = 4 << 30
 _TYPE_IT = "or type its figures in corrections.csv."
@@ -29,10 +29,12 @@ class NotReadError(Exception):
 
 def read_file(name: str, content: bytes, country: Country) -> Reading:
     """What one file says, from its text and its tags; or why it cannot be read."""
+    from pensionlens.filings.fields.finding import is_wanted
     from pensionlens.filings.reading import read_report
+    from pensionlens.filings.sources.opening import open_report
 
     try:
-        opened = documents.open_report(name, content)
+        opened = open_report(name, content, is_wanted)
     except InputError as error:
         return not_read(name, str(error))
     reading = read_report(opened.document, country)
@@ -40,8 +42,11 @@ def read_file(name: str, content: bytes, country: Country) -> Reading:
         from pensionlens.filings.xbrl import with_tags
 
         reading = with_tags(reading, opened.document, opened.facts, country)
-    if opened.pages_without_text and not reading.has_scheme:
-        hint = f"Pages with no text: {opened.pages_without_text}. If they are scans, add a text layer by OCR."
+    without_text = sum(
+        not (page.words or any(line.text.strip() for line in page.lines)) for page in opened.document.pages
+    )
+    if without_text and not reading.has_scheme:
+        hint = f"Pages with no text: {without_text}. If they are scans, add a text layer by OCR."
         unread = tuple(replace(item, reason=f"{item.reason} {hint}") for item in reading.unread)
         return replace(reading, unread=unread)
     return reading
@@ -62,7 +67,7 @@ class Readers:
 
     def read(self, name: str, content: bytes, country: Country) -> Reading:
         """Raises `NotReadError` if the worker runs out of time, dies or meets a fault of ours."""
-        worker, seconds = self._worker(), documents.MOST_SECONDS
+        worker, seconds = self._worker(), limits.MOST_SECONDS
         assert worker.stdin and worker.stdout
         started, line = time.monotonic(), b""
         with suppress(OSError, ValueError):
@@ -73,9 +78,7 @@ class Readers:
         if not line.endswith(b"\n"):
             self._stop(worker)
             if time.monotonic() - started >= seconds:
-                raise NotReadError(
-                    f"It took longer than the limit of {seconds} seconds. {documents.SPLIT_IT}"
-                )
+                raise NotReadError(f"It took longer than the limit of {seconds} seconds. {limits.SPLIT_IT}")
             raise NotReadError(f"The reader crashed or ran out of memory. Save the file afresh, {_TYPE_IT}")
         self._idle.put(worker)
         answer = json.loads(line)

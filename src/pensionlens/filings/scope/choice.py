@@ -4,8 +4,8 @@ from collections import Counter
 from dataclasses import dataclass, replace
 from itertools import combinations
 
-from pensionlens.filings.balances import ROLLS_FORWARD, Balance, close
-from pensionlens.filings.scopes import FOREIGN, Scope
+from pensionlens.filings.fields.balances import ROLLS_FORWARD, Balance, close
+from pensionlens.filings.scope.plans import FOREIGN, Scope
 
 # These bound the search for parts that sum to a total.
 _MOST_COLUMNS, _MOST_SCHEMES, _MOST_PARTS = 200, 13, 6

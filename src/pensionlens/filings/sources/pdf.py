@@ -8,7 +8,8 @@ import pypdfium2 as pdfium
 import pypdfium2.raw as raw
 
 from pensionlens.errors import InputError
-from pensionlens.filings.documents import GET_IT_AGAIN, MOST_PAGES, SPLIT_IT, check_length
+from pensionlens.filings.sources.limits import GET_IT_AGAIN, MOST_PAGES, SPLIT_IT, check_length
+from pensionlens.filings.sources.pages import Line, Page, Wanted
 
 OCR_IT = "Add a text layer with OCR software, or type its figures in corrections.csv."
 
@@ -17,30 +18,32 @@ _FEWEST_CHARACTERS_A_PAGE = 40
 _FEWEST_LOOSE_CELLS = 4
 _LONGEST_LABEL = 90
 _MOST_LINES_APART = 5
-_PENSION_WORDS = ("iscount", "benefit", "ension", "scheme", "otal assets")
 _CELL = re.compile(
     r"[(£$€\u2212-]{0,3} ?\d[\d,.]{0,14} ?[%)m]{0,2}|[\u2013\u2014%-]|n/a|[£$€][\u2019']?(?:m|000)"
 )
 _HEADING_CELL = re.compile(r"(?:19|20)\d\d|%|[£$€][\u2019']?(?:m|000)")
 
 
-def pdf_pages(content: bytes) -> list[str]:
+def pdf_pages(content: bytes, wanted: Wanted) -> list[Page]:
     # PDFium would mend a file that is cut short, and lose pages without a word.
     if b"%%EOF" not in content[-_TAIL_BYTES:] or b"endobj" in content[content.rfind(b"%%EOF") :]:
         raise InputError("The PDF is cut short.", GET_IT_AGAIN)
     try:
         with closing(pdfium.PdfDocument(content)) as pdf:
-            pages = _pages(pdf)
+            pages = _pages(pdf, wanted)
     except pdfium.PdfiumError as error:
         if error.err_code in (raw.FPDF_ERR_PASSWORD, raw.FPDF_ERR_SECURITY):
             raise InputError("The PDF is encrypted.", "Save a copy without the password.") from None
         raise InputError("The PDF is damaged.", GET_IT_AGAIN) from None
     if sum(len(page.strip()) for page in pages) < _FEWEST_CHARACTERS_A_PAGE * len(pages):
         raise InputError("The PDF is a scan: its pages hold no text.", OCR_IT)
-    return pages
+    return [
+        Page([Line(line, at) for at, line in enumerate(page.split("\n"), 1)], number=number)
+        for number, page in enumerate(pages, 1)
+    ]
 
 
-def _pages(pdf: pdfium.PdfDocument) -> list[str]:
+def _pages(pdf: pdfium.PdfDocument, wanted: Wanted) -> list[str]:
     if len(pdf) > MOST_PAGES:
         raise InputError(f"The PDF has more pages than the limit of {MOST_PAGES:,}.", SPLIT_IT)
     pages, characters = [], 0
@@ -48,7 +51,7 @@ def _pages(pdf: pdfium.PdfDocument) -> list[str]:
         with closing(page), closing(page.get_textpage()) as glyphs:
             text = glyphs.get_text_range()
             check_length(characters := characters + len(text))
-            if any(word in text for word in _PENSION_WORDS):
+            if wanted(text):
                 text = _with_rows_rebuilt(text, glyphs)
         # PDFium ends lines with CR LF, so a lone line feed is the file's. U+FFFE is a hyphen that ended a line.
         text = text.replace("\n", " ").replace("\r ", "\n")

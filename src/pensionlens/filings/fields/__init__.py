@@ -1,0 +1,1 @@
+"""The figures, each declared once, and the ways of reading them."""

@@ -1,0 +1,1 @@
+"""An extraction's workers, limits, store and outputs."""

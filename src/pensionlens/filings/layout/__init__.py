@@ -1,0 +1,1 @@
+"""Pages to lines, paragraphs and grids. Nothing here knows of pensions."""

@@ -1,0 +1,1 @@
+"""Many reports to company-years: identity, comparatives and corrections."""

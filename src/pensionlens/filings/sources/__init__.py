@@ -1,0 +1,1 @@
+"""One module a format, each giving pages of placed words and ruled cells."""

@@ -1,0 +1,13 @@
+"""How large a report may be, and what to tell the user of one that is larger or damaged."""
+
+from pensionlens.errors import InputError
+
+# Each is several times what the largest real report needs.
+MOST_BYTES, MOST_PAGES, MOST_CHARACTERS, MOST_SECONDS = 300_000_000, 3_000, 20_000_000, 120
+SPLIT_IT = "Save the accounts and their notes as a file of their own."
+GET_IT_AGAIN = "Download or copy it again."
+
+
+def check_length(characters: int) -> None:
+    if characters > MOST_CHARACTERS:
+        raise InputError(f"The text is longer than the limit of {MOST_CHARACTERS:,} characters.", SPLIT_IT)
