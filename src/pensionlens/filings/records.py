@@ -4,6 +4,8 @@ from dataclasses import asdict, dataclass
 from typing import Any, Literal
 
 Country = Literal["GB", "US"]
+# Nothing in the report speaks of it; something does, but not surely enough; or the file could not be read.
+Blank = Literal["not_disclosed", "unsure", "unreadable"]
 
 REQUIRED = ("year_end", "discount_rate", "obligation", "plan_assets")
 SCHEME_COLUMNS = (
@@ -28,6 +30,21 @@ SCHEME_COLUMNS = (
     "reporting_currency",
     "report",
     "from_comparative",
+    "discount_rate_low",
+    "discount_rate_high",
+    "rpi_rate",
+    "cpi_rate",
+    "expected_return_rate",
+    "life_expectancy_age",
+    "life_expectancy_male",
+    "life_expectancy_female",
+    "life_expectancy_male_future",
+    "life_expectancy_female_future",
+    "life_expectancy_future_years",
+    "discount_sensitivity",
+    "inflation_sensitivity",
+    "life_sensitivity",
+    "employer_contributions",
 )
 
 
@@ -58,6 +75,7 @@ class Unread:
     report: str
     column: str
     reason: str
+    kind: Blank = "unsure"
 
 
 @dataclass(frozen=True)
