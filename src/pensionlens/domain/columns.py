@@ -68,19 +68,19 @@ _SCHEME = [
     Column(
         "discount_sensitivity",
         "number",
-        "The obligation's change, in percent, for a point of discount rate",
+        "The size of the obligation's change, in percent, for a point of discount rate",
         "discount_sensitivity_pct",
     ),
     Column(
         "inflation_sensitivity",
         "number",
-        "The obligation's change, in percent, for a point of inflation",
+        "The size of the obligation's change, in percent, for a point of inflation",
         "inflation_sensitivity_pct",
     ),
     Column(
         "life_sensitivity",
         "number",
-        "The obligation's change, in percent, for a year of life",
+        "The size of the obligation's change, in percent, for a year of life",
         "life_sensitivity_pct",
     ),
     Column("equity_share", "share", "The share of plan assets in equities"),
@@ -103,4 +103,8 @@ _SPONSOR = [
 
 COLUMNS = {column.name: column for column in _SCHEME + _SPONSOR}
 SPONSOR_COLUMNS = tuple(column.name for column in _SPONSOR)
+LIFE_EXPECTANCIES = tuple(
+    f"life_expectancy_{sex}{when}" for when in ("", "_future") for sex in ("male", "female")
+)
+PERCENT_SENSITIVITIES = ("discount_sensitivity", "inflation_sensitivity", "life_sensitivity")
 REQUIRED = ("scheme_id", "discount_rate", "obligation", "plan_assets")

@@ -4,6 +4,21 @@ import numpy as np
 import pandas as pd
 
 
+def implied_duration(rows: pd.DataFrame, default_step_pct: float | None) -> pd.Series:
+    """From the amounts at the row's own step, or `discount_sensitivity`, or the amounts at the default step."""
+    rate_pct, own_step_pct = rows["discount_rate_pct"], rows["sensitivity_step_pct"]
+    from_amounts = sensitivity_duration(
+        rate_pct,
+        own_step_pct.fillna(default_step_pct or np.nan),
+        rows["obligation"],
+        rows["obligation_change_rate_up"],
+        rows["obligation_change_rate_down"],
+    )
+    # Percent for a point is a modified duration. Runs of the first releases lack the column.
+    from_percent = rows.get("discount_sensitivity_pct", np.nan) * (1 + rate_pct / 100)
+    return from_amounts.where(own_step_pct.notna()).fillna(from_percent).fillna(from_amounts)
+
+
 def sensitivity_duration(
     rate_pct: pd.Series,
     step_pct: pd.Series,

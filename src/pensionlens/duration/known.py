@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pensionlens.domain.data_issues import Action, combine_issues, issues_for
-from pensionlens.domain.sensitivity import sensitivity_duration
+from pensionlens.domain.sensitivity import implied_duration
 from pensionlens.study.duration import LONGEST_YEARS, SHORTEST_YEARS, DurationSettings
 
 PAYMENT_COLUMNS = [*(f"payments_year_{n}" for n in range(1, 6)), "payments_years_6_to_10"]
@@ -87,9 +87,7 @@ def known_durations(schemes: pd.DataFrame, settings: DurationSettings) -> KnownD
     """Each row's result depends on that row alone."""
     reported = schemes["reported_duration_years"]
     step = schemes["sensitivity_step_pct"].fillna(settings.sensitivity_step or np.nan)
-    implied = sensitivity_duration(
-        schemes["discount_rate_pct"], step, schemes["obligation"], schemes[_UP], schemes[_DOWN]
-    )
+    implied = implied_duration(schemes, settings.sensitivity_step)
     payments = payments_duration(schemes)
     by_source = pd.DataFrame(
         {
@@ -120,7 +118,11 @@ def _sensitivity_issues(failed: pd.DataFrame, step: pd.Series) -> list[pd.DataFr
     has_up, has_down = failed[_UP].notna(), failed[_DOWN].notna()
     no_step = "a sensitivity has no step; set sensitivity_step under [duration]"
     implausible = "the sensitivities imply a duration outside 1 to 40 years"
+    percent = failed.reindex(columns=["discount_sensitivity_pct"])["discount_sensitivity_pct"]
+    percent_failed = percent.notna() & ~((has_up | has_down) & failed["sensitivity_step_pct"].notna())
+    has_up, has_down = has_up & ~percent_failed, has_down & ~percent_failed
     return [
+        issues_for(failed[percent_failed], "discount_sensitivity", implausible, Action.BLANKED, percent),
         issues_for(failed[(has_up | has_down) & step.isna()], "sensitivity_step", no_step, Action.BLANKED),
         *(
             issues_for(failed[rows & step.notna()], side, implausible, Action.BLANKED, failed[side])

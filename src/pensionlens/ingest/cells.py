@@ -6,10 +6,22 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from pensionlens.domain.columns import COLUMNS, HIGHEST_RATE_PCT, LOWEST_RATE_PCT
+from pensionlens.domain.columns import (
+    COLUMNS,
+    HIGHEST_RATE_PCT,
+    LIFE_EXPECTANCIES,
+    LOWEST_RATE_PCT,
+    PERCENT_SENSITIVITIES,
+)
 from pensionlens.domain.months import nearest_month_end
 from pensionlens.ingest.extract import Extract
-from pensionlens.ingest.units import InPercent, infer_rate_unit, rates_in_percent, shares_in_percent
+from pensionlens.ingest.units import (
+    InPercent,
+    infer_rate_unit,
+    rates_in_percent,
+    sensitivities_in_percent,
+    shares_in_percent,
+)
 from pensionlens.ingest.vendors.presets import vendor_key
 from pensionlens.study.duration import LONGEST_YEARS, SHORTEST_YEARS
 from pensionlens.study.schemes import SchemeSettings
@@ -28,7 +40,15 @@ _PLAUSIBLE = {
     "discount_rate_high": _RATE_RANGE,
     "expected_return_rate": _RATE_RANGE,
     "inflation_rate": _GROWTH_RANGE,
+    "rpi_rate": _GROWTH_RANGE,
+    "cpi_rate": _GROWTH_RANGE,
     "salary_growth_rate": _GROWTH_RANGE,
+    "life_expectancy_age": (50.0, 80.0, "is outside 50 to 80, the ages at which pensions start"),
+    **dict.fromkeys(LIFE_EXPECTANCIES, (5.0, 45.0, "is outside 5 to 45 further years")),
+    "life_expectancy_future_years": (1.0, 50.0, "is outside 1 to 50 years from now"),
+    "discount_sensitivity": (1.0, 40.0, "is outside 1% to 40% of the obligation for a point"),
+    "inflation_sensitivity": (0.0, 40.0, "is outside 0% to 40% of the obligation for a point"),
+    "life_sensitivity": (0.2, 10.0, "is outside 0.2% to 10% of the obligation for a year"),
     "obligation": _POSITIVE,
     "plan_assets": (0.0, _HUGE, "is negative"),
     "total_assets": _POSITIVE,
@@ -42,15 +62,22 @@ _PLAUSIBLE = {
     "equity_share": (0.0, 100.0, "is outside 0% to 100%"),
 }
 _MONEY_AS_DURATION_FROM = 200
+_AGE_AT_DEATH = (65, 110)
 _FEWEST_FOR_A_SIGN_RULE = 3
+# Figures that have no sign, though a report may print them as a fall or an outflow.
+_SIZES = (*PERCENT_SENSITIVITIES, "employer_contributions")
+_DECIMAL_BELOW = {"discount_sensitivity": 0.5, "inflation_sensitivity": 0.3, "life_sensitivity": 0.15}
 _SENSITIVITIES = ("obligation_change_rate_up", "obligation_change_rate_down")
-_MAY_BE_PERCENT = ("sensitivity_step", *_SENSITIVITIES)
+_MAY_BE_PERCENT = ("sensitivity_step", *_SENSITIVITIES, *PERCENT_SENSITIVITIES)
 _DAYS_FROM_1960 = (3653, 25568)  # 1970 to 2029, which Excel would count as years before 1970.
 _LAST_SPLIT_YEAR = 1999
 # Words that people type beside a number.
 _WORDS = {
-    "duration": r"(?i) *(?:years?|yrs?|y)\.?$",
-    "sensitivity_step": r"^(?:±|\+/-) *",
+    **dict.fromkeys(
+        ("duration", "life_expectancy_age", *LIFE_EXPECTANCIES, "life_expectancy_future_years"),
+        r"(?i) *(?:years?|yrs?|y)\.?$",
+    ),
+    **dict.fromkeys(("sensitivity_step", *PERCENT_SENSITIVITIES), r"^(?:±|\+/-) *"),
 }
 
 
@@ -127,9 +154,12 @@ def read_numbers(
     extract: Extract,
     settings: SchemeSettings,
     rows: Mapping[str, pd.Series],
-    rate_unit: str | None,
+    leading_unit: str | None,
 ) -> Cells:
-    """`rows` has the ids and currencies, and the obligations once they are read."""
+    """`rows` has the ids and currencies, and the obligations once they are read.
+
+    `leading_unit` is the discount rate's for a rate, and `discount_sensitivity`'s for a sensitivity.
+    """
     kind, text = COLUMNS[name].kind, extract.texts[name]
     if name in _WORDS:
         text = text.str.replace(_WORDS[name], "", regex=True)
@@ -150,8 +180,8 @@ def read_numbers(
     # Arithmetic on these would overflow.
     if (absurd := np.abs(numbers.values.to_numpy()) > _LARGEST).any():
         numbers = replace(numbers, values=numbers.values.mask(absurd), unreadable=numbers.unreadable | absurd)
-    if kind in ("rate", "share"):
-        converted = _in_percent(name, numbers, extract, settings, rows, rate_unit)
+    if kind in ("rate", "share") or name in PERCENT_SENSITIVITIES:
+        converted = _in_percent(name, numbers, extract, settings, rows, leading_unit)
         cells = Cells(converted.values, doubts=converted.doubts, unit=converted.unit)
     elif kind == "money":
         cells = _amounts(name, numbers, extract, settings, rows)
@@ -220,6 +250,8 @@ def _in_percent(
     is_ours = header_key(header) == header_key(COLUMNS[name].stored)
     if COLUMNS[name].kind == "share":
         return shares_in_percent(numbers, rows["scheme_id"], is_percent=is_ours)
+    if name in PERCENT_SENSITIVITIES:
+        return sensitivities_in_percent(numbers, _DECIMAL_BELOW[name], "percent" if is_ours else fallback)
     stated = "percent" if is_ours else settings.rate_unit
     # A vendor's export may have been converted since, so its usual unit only settles a doubt.
     fallback = "percent" if "%" in header else fallback or extract.layout.rate_unit
@@ -251,10 +283,24 @@ def _amounts(
     return Cells(amounts, notes=tuple(notes))
 
 
+def _as_sizes(name: str, cells: Cells) -> Cells:
+    """A column of negatives follows a convention. One among positives may be a slip, or another figure."""
+    is_negative = cells.values < 0
+    if is_negative.sum() >= _FEWEST_FOR_A_SIGN_RULE and not (cells.values > 0).any():
+        note = f"Every value of {name} is negative, and was read as positive."
+        return replace(cells, values=cells.values.abs(), notes=(*cells.notes, note))
+    return cells.without(is_negative, "is negative: give its size, with no sign")
+
+
 def _plausible(name: str, cells: Cells) -> Cells:
     if name == "duration":
         is_money = cells.values.abs() >= _MONEY_AS_DURATION_FROM
         cells = cells.without(is_money, "is far too large for years, and looks like a money amount")
+    if name in LIFE_EXPECTANCIES:
+        fault = "looks like an age at death: give the further years, by taking off life_expectancy_age"
+        cells = cells.without(cells.values.between(*_AGE_AT_DEATH), fault)
+    if name in _SIZES:
+        cells = _as_sizes(name, cells)
     if name not in _PLAUSIBLE:
         return cells
     low, high, fault = _PLAUSIBLE[name]

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from pensionlens.domain.accounts import amount_currency
-from pensionlens.domain.columns import COLUMNS
+from pensionlens.domain.columns import COLUMNS, LIFE_EXPECTANCIES
 from pensionlens.domain.data_issues import Action, issues_for
-from pensionlens.domain.sensitivity import sensitivity_duration
+from pensionlens.domain.sensitivity import implied_duration
 from pensionlens.ingest.units import LOW_RATE_CURRENCIES
 
 # Our column, the rows in doubt, and why.
@@ -23,9 +23,11 @@ _SCALE_FACTOR = 200
 _DURATION_FACTOR, _DURATION_GAP_YEARS = 1.5, 2.0
 _OF_DURATION = (
     *("discount_rate", "obligation", "duration", "sensitivity_step"),
-    *("obligation_change_rate_up", "obligation_change_rate_down"),
+    *("obligation_change_rate_up", "obligation_change_rate_down", "discount_sensitivity"),
 )
 _ROUNDING_PCT = 0.01
+_AGES_AT_DEATH = (75, 100)
+_MOST_YEARS_GAINED = 6
 _SCALE_HINT = "; [schemes.scale] converts a column"
 
 
@@ -40,6 +42,9 @@ def doubt_values(rows: pd.DataFrame, default_step_pct: float | None) -> list[pd.
         *_sponsor_scales(rows, file),
         *_rates(rows),
         *_durations(rows, default_step_pct),
+        *_inflation(rows),
+        *_lives(rows),
+        *_contributions(rows),
         *_look_alike_ids(rows, scheme),
     )
     return [
@@ -137,19 +142,53 @@ def _durations(rows: pd.DataFrame, default_step_pct: float | None) -> Iterator[D
     whole = rows.index
     rows = rows.loc[
         rows["reported_duration_years"].notna()
-        & (rows["obligation_change_rate_up"].notna() | rows["obligation_change_rate_down"].notna()),
+        & (
+            rows["obligation_change_rate_up"].notna()
+            | rows["obligation_change_rate_down"].notna()
+            | rows["discount_sensitivity_pct"].notna()
+        ),
         [COLUMNS[name].stored for name in _OF_DURATION],
     ]
-    step_pct = rows["sensitivity_step_pct"].fillna(default_step_pct or np.nan)
-    up, down = rows["obligation_change_rate_up"], rows["obligation_change_rate_down"]
-    implied = sensitivity_duration(rows["discount_rate_pct"], step_pct, rows["obligation"], up, down)
+    implied = implied_duration(rows, default_step_pct)
     reported = rows["reported_duration_years"]
     is_far = (implied - reported).abs() > _DURATION_GAP_YEARS
     at_odds = is_far & ~(implied / reported).between(1 / _DURATION_FACTOR, _DURATION_FACTOR)
     # A fall of more than the whole obligation implies no duration at all.
-    impossible = reported.notna() & (-up >= rows["obligation"])
+    impossible = reported.notna() & (-rows["obligation_change_rate_up"] >= rows["obligation"])
     doubted = (at_odds | impossible).reindex(whole, fill_value=False)
     yield "duration", doubted, "duration is at odds with the one that the sensitivities imply"
+
+
+def _inflation(rows: pd.DataFrame) -> Iterator[Doubt]:
+    rpi = rows["rpi_rate_pct"]
+    swapped = rows["cpi_rate_pct"] > rpi + _ROUNDING_PCT
+    yield "cpi_rate", swapped, "cpi_rate is above rpi_rate, as if the two were swapped"
+    differs = (rows["inflation_rate_pct"] - rpi).abs() > _ROUNDING_PCT
+    yield "inflation_rate", differs, "inflation_rate differs from rpi_rate, though it stands for RPI"
+
+
+def _lives(rows: pd.DataFrame) -> Iterator[Doubt]:
+    age, (low, high) = rows["life_expectancy_age"], _AGES_AT_DEATH
+    for name in LIFE_EXPECTANCIES:
+        years = rows[name]
+        yield name, years.notna() & age.isna(), f"{name} has no life_expectancy_age to count from"
+        is_odd = (age + years < low) | (age + years > high)
+        yield name, is_odd, f"{name} and life_expectancy_age give an age at death outside {low} to {high}"
+    for when in ("", "_future"):
+        man, woman = f"life_expectancy_male{when}", f"life_expectancy_female{when}"
+        yield woman, rows[woman] < rows[man], f"{woman} is below {man}, as if the two were swapped"
+    for today in LIFE_EXPECTANCIES[:2]:
+        later = f"{today}_future"
+        gain = rows[later] - rows[today]
+        yield later, gain < 0, f"{later} is below {today}, as if the two were swapped"
+        problem = f"{later} is over {_MOST_YEARS_GAINED} years above {today}, as if counted from another age"
+        yield later, gain > _MOST_YEARS_GAINED, problem
+
+
+def _contributions(rows: pd.DataFrame) -> Iterator[Doubt]:
+    too_large = rows["employer_contributions"] > np.maximum(rows["obligation"], rows["plan_assets"])
+    problem = "employer_contributions exceed the obligation and the assets, so their units may differ"
+    yield "employer_contributions", too_large, problem + _SCALE_HINT
 
 
 def _look_alike_ids(rows: pd.DataFrame, scheme: pd.Series) -> Iterator[Doubt]:

@@ -3,18 +3,27 @@
 import pandas as pd
 
 from pensionlens.domain.accounts import amount_currency
-from pensionlens.domain.columns import COLUMNS, SPONSOR_COLUMNS
+from pensionlens.domain.columns import COLUMNS, LIFE_EXPECTANCIES, PERCENT_SENSITIVITIES, SPONSOR_COLUMNS
 from pensionlens.domain.data_issues import Action, Code, issues_for
 
 _MERGED = "the plan is consolidated into its sponsor's first row for this year-end"
 
 _KEY = ["scheme_id", "month_end"]
 _PLACE = ["source_file", "source_row", "scheme_id"]
-_BY_OBLIGATION = ("discount_rate", "duration", "inflation_rate", "salary_growth_rate")
+_BY_OBLIGATION = (
+    *("discount_rate", "duration", "inflation_rate", "rpi_rate", "cpi_rate", "salary_growth_rate"),
+    *LIFE_EXPECTANCIES,
+    *PERCENT_SENSITIVITIES,
+)
 _BY_ASSETS = ("expected_return_rate", "equity_share")
 # An unfunded plan has none of these, and its gap is no reason to blank the sponsor's.
-_OF_ASSETS = (*_BY_ASSETS, "actual_return", "expected_return")
-_SENSITIVITIES = ("sensitivity_step", "obligation_change_rate_up", "obligation_change_rate_down")
+_OF_ASSETS = (*_BY_ASSETS, "actual_return", "expected_return", "employer_contributions")
+# A term, and the figures that can be combined only where every plan states them on the same one.
+_TERMS = {
+    "sensitivity_step": ("obligation_change_rate_up", "obligation_change_rate_down"),
+    "life_expectancy_age": LIFE_EXPECTANCIES,
+    "life_expectancy_future_years": LIFE_EXPECTANCIES[2:],
+}
 _RANGE_ENDS = {"discount_rate_low": "min", "discount_rate_high": "max"}
 
 
@@ -73,9 +82,10 @@ def _combined(name: str, plans: pd.DataFrame, first: pd.Series) -> pd.Series:
         ends = values.fillna(plans["discount_rate_pct"]).groupby(first).agg(_RANGE_ENDS[name])
         return ends.where(values.groupby(first).count() > 0)
     is_whole = (values.notna() | ((name in _OF_ASSETS) & (plans["plan_assets"] == 0))).groupby(first).all()
-    if name in _SENSITIVITIES and "sensitivity_step_pct" in plans:
-        is_whole &= plans["sensitivity_step_pct"].groupby(first).nunique(dropna=False) == 1
-    if name == "sensitivity_step":
+    for term, figures in _TERMS.items():
+        if name in (term, *figures) and COLUMNS[term].stored in plans:
+            is_whole &= plans[COLUMNS[term].stored].groupby(first).nunique(dropna=False) == 1
+    if name in _TERMS:
         return values.groupby(first).first().where(is_whole)
     if name in (*_BY_OBLIGATION, *_BY_ASSETS):
         weights = plans["plan_assets" if name in _BY_ASSETS else "obligation"]

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from pensionlens.domain.accounts import amount_currency
-from pensionlens.domain.columns import COLUMNS
+from pensionlens.domain.columns import COLUMNS, PERCENT_SENSITIVITIES
 from pensionlens.domain.data_issues import Action, issues_for
 from pensionlens.domain.months import nearest_month_end
 from pensionlens.errors import InputError
@@ -45,18 +45,24 @@ def parse_rows(extract: Extract, settings: SchemeSettings, *, has_study: bool = 
     columns |= read_currencies(columns, extract, settings, has_study=has_study) | _sectors(columns, extract)
     columns["year_end"] = _year_ends(extract, settings, has_study)
     values = {name: cells.values for name, cells in columns.items()}
-    rate_unit = None
+    rate_unit = sensitivity_unit = None
     for name in COLUMNS:
         if name in extract.texts and name not in columns and name != "year":
-            cells = columns[name] = read_numbers(name, extract, settings, values, rate_unit)
+            unit = sensitivity_unit if name in PERCENT_SENSITIVITIES else rate_unit
+            cells = columns[name] = read_numbers(name, extract, settings, values, unit)
             values[name] = cells.values
             # The discount rate comes first, so no other rate has a say in its unit.
             if rate_unit is None and name.startswith("discount_rate") and cells.values.notna().any():
                 rate_unit = cells.unit
+            if name == "discount_sensitivity" and cells.values.notna().any():
+                sensitivity_unit = cells.unit
     amounts = [name for name in columns if COLUMNS[name].kind == "money"]
     columns |= in_one_currency(columns, amounts, extract) | _midpoints(columns)
 
     values = {COLUMNS[name].stored: cells.values for name, cells in columns.items()}
+    if "rpi_rate" in columns:
+        inflation = columns.get("inflation_rate", columns["rpi_rate"])
+        values["inflation_rate_pct"] = inflation.filled(columns["rpi_rate"].values).values
     values["month_end"] = nearest_month_end(values["year_end"])
     if len(reasons := extract.second_choices):
         values["format_rank"] = reasons.groupby(level=0).size()
@@ -197,7 +203,7 @@ def _unit_notes(columns: dict[str, Cells], settings: SchemeSettings) -> list[str
         for name, cells in columns.items()
         if cells.unit
         and cells.values.notna().any()
-        and (COLUMNS[name].kind == "share" or not settings.rate_unit)
+        and (COLUMNS[name].kind != "rate" or not settings.rate_unit)
     }
     examples = {"percent": "percent (4.25 is 4.25%)", "decimal": "decimals (0.0425 is 4.25%)"}
     by_unit = {unit: [name for name, found in inferred.items() if found == unit] for unit in examples}

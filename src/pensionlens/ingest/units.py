@@ -117,6 +117,17 @@ def shares_in_percent(shares: Parsed, schemes: pd.Series, *, is_percent: bool) -
     return InPercent(shares.values, "percent", pd.Series(_MAY_BE_DECIMAL, mixed, dtype="str"))
 
 
+def sensitivities_in_percent(sizes: Parsed, decimal_below: float, unit: str | None) -> InPercent:
+    """With no `unit`, a column whose median is under `decimal_below` is in decimals."""
+    bare = _bare(sizes)
+    if unit is None:
+        is_small = bare.count() > sizes.values.count() / 2 and bare[bare != 0].abs().median() < decimal_below
+        unit = "decimal" if is_small else "percent"
+    if unit == "decimal":
+        return InPercent(_times_100(bare).fillna(sizes.values), unit, no_problems())
+    return InPercent(sizes.values, unit, _phrase(_MAY_BE_DECIMAL, (bare != 0) & (bare.abs() < decimal_below)))
+
+
 def _bare(numbers: Parsed) -> pd.Series:
     """The values whose cells have no % sign."""
     return numbers.values if numbers.in_percent is None else numbers.values.mask(numbers.in_percent)

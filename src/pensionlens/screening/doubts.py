@@ -14,6 +14,7 @@ _USED_BY_DURATION_SOURCE = {
         "sensitivity_step",
         "obligation_change_rate_up",
         "obligation_change_rate_down",
+        "discount_sensitivity",
     ),
     "payments": ("duration", *(name for name in COLUMNS if name.startswith("payments_"))),
 }

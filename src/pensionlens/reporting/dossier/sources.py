@@ -55,13 +55,14 @@ def _values_table(case: Case) -> Table:
             f"The values consolidate this row's plan with the sponsor's others, at {places}. Amounts are added "
             "up, and the rate and duration are weighted by obligation.",
         )
-    if row["duration_source"] == "sensitivity" and pd.isna(row["sensitivity_step_pct"]):
+    lacks_step = pd.isna(row["sensitivity_step_pct"]) and pd.isna(row.get("discount_sensitivity_pct"))
+    if row["duration_source"] == "sensitivity" and lacks_step:
         notes.append(f"The study sets the rate's step at {case.run.study.duration.sensitivity_step:g}%.")
     used = (*columns_used(row["duration_source"]), *_ALSO_SHOWN)
     shown = {
         name: column
         for name, column in COLUMNS.items()
-        if name in used and pd.notna(row[column.stored]) and (name != "year" or name in read.headers)
+        if name in used and pd.notna(row.get(column.stored)) and (name != "year" or name in read.headers)
     }
     notes += [
         f"The study multiplies the file's {read.headers.get(name, name)} by {factor:,.15g}."
@@ -70,7 +71,7 @@ def _values_table(case: Case) -> Table:
     ]
     title = f"The inputs for {row['year']}: {row['source_file']}, row {row['source_row']}"
     if len(cited := _citations(case)):
-        shown |= {name: COLUMNS[name] for name in cited.index if pd.notna(row[COLUMNS[name].stored])}
+        shown |= {name: COLUMNS[name] for name in cited.index if pd.notna(row.get(COLUMNS[name].stored))}
         header = ["Input", "Value as used", "The report's words", "Where", "Checks"]
         rows = [
             [column.meaning, _value(row[column.stored], column.kind), *_quotation(cited, column, row)]
