@@ -5,6 +5,7 @@ import gzip
 import io
 import lzma
 import os
+import re
 import tarfile
 import zipfile
 import zlib
@@ -33,11 +34,16 @@ _COMPRESSIONS: dict[bytes, Callable[[IO[bytes]], io.BufferedIOBase]] = {
     b"\xfd7zXZ": lzma.open,
     b"BZh": bz2.open,
 }
-# What lies beside reports: a web page's parts, a taxonomy, notes and tables.
+# What lies beside reports: a web page's parts, a taxonomy, and tables.
 _COMPANIONS = {
     *(".css", ".js", ".png", ".jpg", ".jpeg", ".gif", ".svg", ".ico", ".woff", ".woff2", ".ttf"),
-    *(".xsd", ".xml", ".json", ".csv", ".toml", ".md", ".ini", ".db"),
+    *(".xsd", ".xml", ".json", ".csv", ".toml", ".ini", ".db"),
 }
+_NOTES = re.compile(
+    r"(?:read[ _-]?me(?:[._-][a-z]{2})?|licen[cs]e|copying|notice|changelog"
+    r"|changes|contributing|code_of_conduct|authors)(?:\.(?:md|markdown|txt|rst))?",
+    re.IGNORECASE,
+)
 _OFFICE = {".doc", ".docx", ".odt", ".rtf", ".xls", ".xlsx", ".xlsm", ".ods", ".ppt", ".pptx"}
 
 
@@ -87,7 +93,7 @@ class ReportSearch:
         path = PurePosixPath(name)
         if path.name.startswith((".", "~$")) or "__MACOSX" in path.parts:
             return False
-        is_companion = path.suffix.lower() in _COMPANIONS
+        is_companion = path.suffix.lower() in _COMPANIONS or bool(_NOTES.fullmatch(path.name))
         self.passed_over += is_companion
         return not is_companion
 

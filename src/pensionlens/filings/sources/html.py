@@ -1,145 +1,213 @@
-"""HTML as the lines that a browser would show, with the facts of any inline XBRL. Nothing is fetched."""
+"""HTML as the lines, rows and placed words that a browser would show, with any inline XBRL. Nothing is fetched."""
 
+import io
 import re
 from collections.abc import Mapping
-from typing import NamedTuple
 
 from lxml import etree
 
 from pensionlens.errors import InputError
-from pensionlens.filings.sources.limits import GET_IT_AGAIN, check_length
+from pensionlens.filings.sources.limits import GET_IT_AGAIN
+from pensionlens.filings.sources.markup.boxes import Box, Pen, box_in, page_box
+from pensionlens.filings.sources.markup.flow import Flow
+from pensionlens.filings.sources.markup.fonts import Fonts
+from pensionlens.filings.sources.markup.styles import Look, Role, Styles
+from pensionlens.filings.sources.markup.tables import closed_up
+from pensionlens.filings.sources.pages import Line, Page
 from pensionlens.filings.xbrl_facts import Fact, FactGatherer
 
-_BLOCKS = {
-    *("p", "div", "br", "hr", "li", "dt", "dd", "pre", "section", "article", "blockquote", "center"),
-    *("h1", "h2", "h3", "h4", "h5", "h6", "table", "caption", "tr", "title"),
-}
-_HIDDEN = re.compile(r"display: ?none")
-_PAGE_BREAK = re.compile(r"break-(before|after): ?(?:always|page)")
-# Reports that were converted from PDF place each cell by a style, or by a class that stands for its height.
-_HEIGHT_STYLE = re.compile(r"(?<![\w-])(?:top|bottom): ?-?[\d.]{1,12}")
-_HEIGHT_CLASS = re.compile(r"\by[0-9a-f]{1,6}\b")
-_RAISED = re.compile(r"vertical-align: ?super")
-_FOOTNOTE_MARK = re.compile(r"[\d(),*\s]{1,9}|\(?[a-z]\)?")
-# Filers give a bracket or a percent sign a cell of its own.
-_SPLIT_FIGURE = re.compile(r"(?<=\d) (?=[)%])|(?<=\() (?=\d)")
-_LONGEST_CELL = 200  # A row with more text than this lays out a page, and is no row of figures.
+_FOOTNOTE_MARK = re.compile(
+    r"(?:[(\[]?(?:\d{1,2}(?!\d)|[a-zA-Z](?![a-zA-Z])|[ivx]{2,4}|[*†‡§#])[)\]]?[,\s]*){1,6}"
+)
+# Characters of no width, and raised digits.
+_UNSEEN = re.compile("[\u200b-\u200f\u2060\ufeff\xad\u00b9\u00b2\u00b3\u2070\u2074-\u2079\u207d\u207e]")
+_LONGEST_TITLE = 120
+_DEEPEST = 5_000  # The parser looks through all open elements for each stray end tag.
+_MARK_SIZE = 0.6  # Of the text around it.
 
 
-class _Open(NamedTuple):
-    tag: str = ""
-    hidden: bool = False
-    raised: bool = False
-    preformatted: bool = False
-    in_cell: bool = False
-    heights: tuple[str, ...] = ()  # Of the placed blocks around the text.
-    placed: bool = False
-    ends_page: bool = False
-
-
-class _Lines:
-    """A target for lxml's parser, which then builds no tree."""
+class _Reader:
+    """A target for lxml's parser, which then builds no tree. `fed` is the line that the parser has reached."""
 
     def __init__(self) -> None:
-        self.gatherer = FactGatherer()
-        self.pages: list[list[str]] = [[]]
-        self._open = [_Open()]
-        self._line: list[str] = []
-        self._line_length = self._characters = 0
-        self._break_due = False
-        self._heights: tuple[str, ...] = ()
+        self.gatherer, self.flow, self.styles = FactGatherer(), Flow(), Styles()
+        self.fed = self._at = 1
+        self._fonts = Fonts(self.styles.fonts)
+        self._pen = Pen(self._fonts)
+        # Each open element's look, its nearest positioned box, and the looks of its table and row.
+        self._open: list[tuple[Look, Box, tuple[Look, ...]]] = [(Look(), page_box(), ())]
+        self._sheet: list[str] | None = None
+        self._text: list[str] = []
+        self._raised: list[str] = []
+        self._number = 0  # Of the line where the paragraph starts, once it has.
+        self._is_heading = self._is_bold = True
 
     def start(self, tag: str, attributes: Mapping[str, str]) -> None:
-        outer, name = self._open[-1], tag.rpartition(":")[2]
-        self.gatherer.start(name, attributes)
-        style = attributes.get("style", "").lower()
-        page_break = _PAGE_BREAK.search(style)
-        if page_break and page_break[1] == "before":
-            self._end_page()
-        heights, placed = outer.heights, outer.placed
-        if name in _BLOCKS:
-            height = _HEIGHT_STYLE.search(style) or _HEIGHT_CLASS.search(attributes.get("class", ""))
-            heights, placed = (*heights[-2:], height[0]) if height else heights, bool(height)
-        is_metadata = name in ("script", "style") or (name == "header" and name != tag)
-        opened = _Open(
-            name,
-            outer.hidden or is_metadata or bool(_HIDDEN.search(style)),
-            outer.raised or name == "sup" or bool(_RAISED.search(style)),
-            outer.preformatted or name == "pre",
-            name in ("td", "th") or (outer.in_cell and name not in ("table", "tr")),
-            heights,
-            placed,
-            bool(page_break and page_break[1] == "after"),
-        )
-        self._open.append(opened)
-        self._separate(opened)
+        self._at = self.fed
+        self.gatherer.start(tag.rpartition(":")[2], attributes)
+        if len(self._open) > _DEEPEST:
+            raise InputError(f"The HTML nests over {_DEEPEST:,} elements deep.", "Print it to PDF.")
+        outer, box, parts = self._open[-1]
+        # A row or cell takes after its table, not after whatever was left unclosed in the cell before.
+        if parts and tag in ("tr", "td", "th"):
+            outer = parts[0 if tag == "tr" else -1]
+        look = self.styles.look(outer, tag, attributes)
+        role = look.role
+        if look.hidden:
+            if tag == "style" and "print" not in attributes.get("media", ""):
+                self._sheet = []
+        else:
+            if role is not Role.INLINE or look.breaks_before:
+                self._begin(look, box, attributes)
+            if look.position and (role is not Role.INLINE):
+                inner = box_in(box, look)
+                self.flow.sheet += inner.in_page and not box.in_page
+                box = inner
+            elif box.has_top and look.declared:
+                box.x += look.room
+        if role is Role.ROW:
+            parts = (*parts[:1], look)
+        elif role is Role.TABLE or role is Role.ROWS:
+            parts = (look,)
+        self._open.append((look, box, parts))
+
+    def _begin(self, look: Look, box: Box, attributes: Mapping[str, str]) -> None:
+        role, flow = look.role, self.flow
+        self._separate(look, box)
+        if look.breaks_before:
+            self._end_line()
+            flow.break_page()
+        if role is Role.CELL:
+            flow.start_cell(attributes.get("colspan"), attributes.get("rowspan"))
+        elif role is Role.ROW:
+            flow.start_row()
+        elif role is Role.ROWS:
+            flow.start_rows()
+        elif role is Role.TABLE:
+            flow.start_table()
 
     def end(self, tag: str) -> None:
+        self._at = self.fed
         self.gatherer.end(tag.rpartition(":")[2])
-        if len(self._open) > 1:
-            closed = self._open.pop()
-            self._separate(closed)
-            if closed.ends_page:
-                self._end_page()
+        if len(self._open) == 1:
+            return
+        look, box, _ = self._open.pop()
+        if look.hidden:
+            if self._sheet is not None:
+                self.styles.add("".join(self._sheet))
+                self._sheet = None
+            return
+        role = look.role
+        if role is not Role.INLINE:
+            self._separate(look, box)
+            if role is Role.ROW:
+                self.flow.end_row()
+            elif role is Role.TABLE:
+                self.flow.end_table()
+        if look.breaks_after:
+            self._end_line()
+            self.flow.break_page()
+
+    def comment(self, text: str) -> None:
+        self._at = self.fed
 
     def data(self, text: str) -> None:
-        within = self._open[-1]
-        if within.hidden:
+        look, box, _ = self._open[-1]
+        line = self._at
+        if "\n" in text:
+            self._at = min(line + text.count("\n"), self.fed)
+            if not look.preformatted:
+                line = min(line + text.count("\n", 0, len(text) - len(text.lstrip())), self.fed)
+        if look.hidden or look.unseen:
+            if self._sheet is not None:
+                self._sheet.append(text)
             self.gatherer.data(text, None)
             return
-        if text.isspace() and not within.preformatted:
-            self._line.append(" ")
-        elif not (within.raised and _FOOTNOTE_MARK.fullmatch(text)):
-            if self._break_due and not (within.placed and within.heights == self._heights):
-                self._end_line()
-            self._break_due, self._heights = False, within.heights
-            check_length(self._characters + self._line_length + len(text))
-            for at, part in enumerate(text.split("\n") if within.preformatted else [text]):
+        self.gatherer.data(text, (self.flow.sheet or self.flow.page, line))
+        if not text.isascii():
+            text = _UNSEEN.sub("", text)
+        if look.raised:
+            self._raised.append(text)
+        elif look.preformatted:
+            for at, part in enumerate(text.split("\n")):
                 if at:
                     self._end_line()
-                self._line.append(part)
-                self._line_length += len(part)
-        self.gatherer.data(text, (len(self.pages), len(self.pages[-1]) + 1))
+                self._write(part, look, box, min(line + at, self.fed))
+        else:
+            self._write(text, look, box, line)
 
     def close(self) -> None:
         self._end_line()
 
-    def _separate(self, element: _Open) -> None:
-        if element.tag in _BLOCKS or element.tag in ("td", "th"):
-            self._line.append(" ")
-            self._break_due |= not element.in_cell or self._line_length > _LONGEST_CELL
+    def _write(self, text: str, look: Look, box: Box, line: int) -> None:
+        if self._raised:
+            self._lower(text, look, box, line)
+        self._text.append(text)
+        if text and not text.isspace():
+            self._number = self._number or line
+            self._is_heading &= look.heading
+            self._is_bold &= look.bold
+        if box.has_top and box.has_left:
+            self._pen.draw(box, look, text, line)
+
+    def _lower(self, following: str, look: Look, box: Box, line: int) -> None:
+        """Drops the raised text if it is a footnote's mark, and keeps any other digits off the figure before."""
+        raised, self._raised = "".join(self._raised), []
+        is_numerator = following[:1] in ("/", "\u2044")
+        if is_numerator or not _FOOTNOTE_MARK.fullmatch(raised.strip()):
+            self._write(" " * raised[:1].isdigit() + raised, look, box, line)
+            return
+        if box.is_placed:
+            box.x += self._fonts.width(raised, look) * _MARK_SIZE
+        if raised != raised.strip() or following[:1].isalnum():
+            self._text.append(" ")
+
+    def _separate(self, look: Look, box: Box) -> None:
+        if look.role is Role.SPACED:
+            self._text.append(" ")
+        elif look.role is not Role.INLINE:
+            self._end_line()
+            if box.size and look.position != "absolute":
+                box.end_line()
 
     def _end_line(self) -> None:
-        if line := " ".join("".join(self._line).split()):
-            self.pages[-1].append(_SPLIT_FIGURE.sub("", line))
-        self._characters += self._line_length
-        self._line, self._line_length = [], 0
+        if self._raised:
+            self._lower("", *self._open[-1][:2], self._at)
+        if self._number:
+            text = " ".join("".join(self._text).split())
+            title = self._is_heading or (self._is_bold and len(text) <= _LONGEST_TITLE)
+            self.flow.add(Line(closed_up(text), self._number, title=title), self._pen.take())
+            self._number, self._is_heading, self._is_bold = 0, True, True
+        self._text.clear()
 
-    def _end_page(self) -> None:
-        self._end_line()
-        if self.pages[-1]:
-            self.pages.append([])
 
-
-def html_text(markup: str) -> tuple[str, tuple[Fact, ...]]:
+def html_pages(markup: str) -> tuple[list[Page], tuple[Fact, ...]]:
     if _is_cut_short(markup):
         raise InputError("The HTML is cut short.", GET_IT_AGAIN)
-    lines = _Lines()
-    parser = etree.HTMLParser(target=lines, encoding="utf-8", huge_tree=True, no_network=True)
+    pages, facts = parsed(markup)
+    if not pages:
+        raise InputError("The HTML holds no text.", "Save the report itself, not a page that displays it.")
+    return pages, facts
+
+
+def parsed(markup: str) -> tuple[list[Page], tuple[Fact, ...]]:
+    reader = _Reader()
+    parser = etree.HTMLParser(target=reader, encoding="utf-8", huge_tree=True, no_network=True)
+    if "\r" in markup:
+        markup = markup.replace("\r\n", "\n").replace("\r", "\n")
     try:
-        etree.fromstring(markup.replace("\0", "").encode(errors="replace"), parser)
+        # The parser does not tell a target its line, so it is given one at a time.
+        for reader.fed, line in enumerate(io.BytesIO(markup.replace("\0", "").encode(errors="replace")), 1):
+            parser.feed(line)
+        parser.close()
     except etree.LxmlError:
         raise InputError("The HTML is damaged.", GET_IT_AGAIN) from None
-    text = "\f".join("\n".join(page) for page in lines.pages)
-    if not text.strip():
-        raise InputError("The HTML holds no text.", "Save the report itself, not a page that displays it.")
-    return text, lines.gatherer.facts()
+    return reader.flow.pages(), reader.gatherer.facts()
 
 
 def _is_cut_short(markup: str) -> bool:
     """HTML may leave out its last end tags, but not a table's. XHTML may leave out none."""
-    lowered = markup.lower()
-    if "html>" in lowered[-4096:].rpartition("</")[2] or "</html>" in lowered:
+    if "html>" in markup[-4096:].lower().rpartition("</")[2] or "</html>" in (lowered := markup.lower()):
         return False
     in_table, in_tag = (
         lowered.rfind("<table") > lowered.rfind("</table"),

@@ -1,19 +1,13 @@
-"""One file's bytes to a report's text, whatever its format."""
+"""One file's bytes to a report's pages, whatever its format."""
 
-import codecs
-import json
-import re
 from dataclasses import dataclass
 
 from pensionlens.errors import InputError
+from pensionlens.filings.sources.formats import decoded, format_of, submission_as_html
 from pensionlens.filings.sources.limits import GET_IT_AGAIN, check_length
-from pensionlens.filings.sources.pages import Document, Line, Page, Wanted
+from pensionlens.filings.sources.pages import Document, Wanted
 from pensionlens.filings.sources.text import text_pages
 from pensionlens.filings.xbrl_facts import Fact
-
-_HEAD_BYTES = 4096
-_MARKUP = re.compile(r"<(?:!doctype html|(?:\w{1,9}:)?html|body|table)[\s>]", re.IGNORECASE)
-_CONTROLS = re.compile(r"[\x00-\x08\x0e-\x1f\ufffd]")
 
 
 @dataclass(frozen=True)
@@ -30,33 +24,19 @@ def open_report(name: str, content: bytes, wanted: Wanted) -> Opened:
         from pensionlens.filings.sources.pdf import pdf_pages
 
         return Opened(Document(name, pdf_pages(content, wanted)))
-    text = _decoded(content)
-    if _MARKUP.search(text, 0, _HEAD_BYTES) or name.lower().endswith((".htm", ".html", ".xhtml")):
-        from pensionlens.filings.sources.html import html_text
+    text = decoded(content)
+    submission = submission_as_html(text)
+    form = "html" if submission else format_of(name, text)
+    if form == "html":
+        from pensionlens.filings.sources.html import html_pages
 
-        text, facts = html_text(text)
-        pages = [
-            Page([Line(line, at) for at, line in enumerate(page.split("\n"), 1)], number=number)
-            for number, page in enumerate(text.split("\f"), 1)
-        ]
-    elif name.lower().endswith(".pdf"):
+        pages, facts = html_pages(submission or text)
+        return Opened(Document(name, pages), facts)
+    if form == "markdown":
+        from pensionlens.filings.sources.markdown import markdown_pages
+
+        return Opened(Document(name, markdown_pages(text)))
+    if name.lower().endswith(".pdf"):
         raise InputError("The file is named as a PDF, but is not one.", GET_IT_AGAIN)
-    else:
-        pages, facts = text_pages(text, wanted), ()
     check_length(len(text))
-    return Opened(Document(name, pages), facts)
-
-
-def _decoded(content: bytes) -> str:
-    head = content[:_HEAD_BYTES]
-    # Text from a PDF holds the odd zero byte, but UTF-16 is half zeros.
-    is_wide = head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) or head.count(0) > len(head) / 3
-    text = content.decode(json.detect_encoding(head) if is_wide else "utf-8-sig", "replace")
-    damaged = 0 if is_wide else text.count("\ufffd")
-    # UTF-8 with a few damaged bytes still has more characters beyond ASCII that are whole.
-    if damaged and damaged > (len(text) - len(text.encode("ascii", "ignore"))) / 2:
-        text = content.decode("cp1252", "replace")
-    sample = text[: 16 * _HEAD_BYTES]
-    if len(_CONTROLS.findall(sample)) > len(sample) / 12:
-        raise InputError("The file is not PDF, HTML or text.", "Save it as one of those.")
-    return text
+    return Opened(Document(name, text_pages(text, wanted)))

@@ -1,0 +1,158 @@
+"""Paragraphs, rows and placed words in the order of the file, and the pages that they make."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import groupby
+from typing import NamedTuple
+
+from pensionlens.filings.sources.limits import check_length
+from pensionlens.filings.sources.markup.boxes import Placed, Sheet
+from pensionlens.filings.sources.markup.tables import Cell, Table, with_ranges
+from pensionlens.filings.sources.pages import Line, Page, Piece, Word
+
+_FEWEST_WORDS = 3  # Fewer placed words than this are a page's furniture.
+_LONGEST_ROW = 200  # In lines. A row with more lays out a page.
+_CARRYING = 10  # What a spanning cell costs in each row, in characters.
+
+
+class _Entry(NamedTuple):
+    line: Line
+    words: Sequence[Placed]
+    page: int  # By page breaks.
+    sheet: int  # By boxes of a page's size.
+
+
+@dataclass
+class _OpenTable:
+    table: Table
+    rows: list[int] = field(default_factory=list)  # Their entries.
+    row_start: int | None = None
+    cells: list[tuple[int, int, int, int]] = field(default_factory=list)  # Table.place's, and first entry.
+
+
+class Flow:
+    """A cell's paragraphs are entered like any others. When its row ends, the row takes their place."""
+
+    def __init__(self) -> None:
+        self.page, self.sheet, self.characters = 1, 0, 0
+        self._entries: list[_Entry] = []
+        self._open: list[_OpenTable] = []
+        self._tables = 0
+
+    def add(self, line: Line, words: Sequence[Placed] = ()) -> None:
+        self._entries.append(_Entry(line, words, self.page, self.sheet))
+        self._charge(len(line.text))
+
+    def break_page(self) -> None:
+        self.page += bool(self._entries) and self._entries[-1].page == self.page
+
+    def start_table(self) -> None:
+        self._tables += 1
+        self._open.append(_OpenTable(Table(self._tables)))
+
+    def start_rows(self) -> None:
+        self.end_row()
+        if self._open:
+            self._open[-1].table.start_rows()
+
+    def start_row(self) -> None:
+        self.end_row()
+        if not self._open:
+            self.start_table()
+        current = self._open[-1]
+        self._charge(_CARRYING * current.table.start_row())
+        current.row_start = len(self._entries)
+
+    def start_cell(self, colspan: str | None, rowspan: str | None) -> None:
+        if not self._open or self._open[-1].row_start is None:
+            self.start_row()
+        current = self._open[-1]
+        current.cells.append((*current.table.place(colspan, rowspan), len(self._entries)))
+
+    def end_row(self) -> None:
+        if not self._open or (start := (current := self._open[-1]).row_start) is None:
+            return
+        places, entries = current.cells, self._entries
+        current.row_start, current.cells = None, []
+        if not places:
+            return
+        start, ends = places[0][3], [*(place[3] for place in places[1:]), len(entries)]
+        is_long = len(entries) - start > _LONGEST_ROW + len(places)
+        cells = [
+            Cell(left, right, rows, [] if is_long else [entry.line for entry in entries[first:end]])
+            for (left, right, rows, first), end in zip(places, ends, strict=True)
+            if end > first or rows > 1
+        ]
+        if (rows := current.table.rows_of(cells, len(places))) is None:
+            return
+        first = entries[start]
+        del entries[start:]
+        for pieces in rows:
+            current.rows.append(len(entries))
+            self._charge(sum(len(piece.text) for piece in pieces if piece.carried))
+            number = min((piece.line for piece in pieces if not piece.carried), default=first.line.number)
+            title = first.line.title and len(pieces) == 1
+            line = Line("", number, tuple(pieces), current.table.number, current.table.row, title)
+            entries.append(_Entry(line, (), first.page, first.sheet))
+
+    def end_table(self) -> None:
+        self.end_row()
+        if not self._open:
+            return
+        entries, places = self._entries, self._open.pop().rows
+        for at, pieces in zip(places, with_ranges([entries[at].line.pieces for at in places]), strict=True):
+            entries[at] = entries[at]._replace(line=_row(entries[at].line, pieces))
+
+    def pages(self) -> list[Page]:
+        """A page that has both placed words and lines comes as several of one number."""
+        while self._open:
+            self.end_table()
+        entries = self._entries
+        placed = sum(len(entry.line.text) for entry in entries if entry.words)
+        by_sheet = self.sheet > 0 and placed > self.characters / 4
+        has_pages = by_sheet or (bool(entries) and entries[-1].page > 1)
+        pages: list[Page] = []
+        for number, group in groupby(entries, lambda entry: max(entry.sheet, 1) if by_sheet else entry.page):
+            pages += _parts(list(group), number if has_pages else None)
+        return pages
+
+    def _charge(self, characters: int) -> None:
+        self.characters += characters
+        check_length(self.characters)
+
+
+def _row(line: Line, pieces: Sequence[Piece]) -> Line:
+    pieces = [piece._replace(line=0) if piece.line == line.number else piece for piece in pieces]
+    return line._replace(text=" ".join([piece.text for piece in pieces]), pieces=tuple(pieces))
+
+
+def _parts(entries: list[_Entry], number: int | None) -> Iterator[Page]:
+    lines: list[Line] = []
+    for _, group in groupby(entries, lambda entry: bool(entry.words)):
+        run = list(group)
+        words = [word for entry in run for word in entry.words]
+        if len(words) < _FEWEST_WORDS:
+            lines += [entry.line for entry in run]
+            continue
+        if lines:
+            yield Page(lines, number=number)
+            lines = []
+        sheets: dict[tuple[Sheet, int], list[Word]] = {}
+        for word, sheet, turns in words:
+            sheets.setdefault((sheet, turns), []).append(word)
+        yield from (_placed_page(on_it, *key, number) for key, on_it in sheets.items())
+    if lines:
+        yield Page(lines, number=number)
+
+
+def _placed_page(words: list[Word], sheet: Sheet, turns: int, number: int | None) -> Page:
+    width, height = (sheet.height, sheet.width) if turns % 2 else (sheet.width, sheet.height)
+    if turns or not width:
+        x, y = min(word.left for word in words), min(word.top for word in words)
+        words = [
+            Word(text, left - x, top - y, right - x, bottom - y, line)
+            for text, left, top, right, bottom, line in words
+        ]
+    width = width or max(1.0, *(word.right for word in words))
+    height = height or max(1.0, *(word.bottom for word in words))
+    return Page(words=words, width=width, height=height, number=number)

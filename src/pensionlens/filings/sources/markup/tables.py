@@ -1,0 +1,189 @@
+"""A table's cells to the pieces of its rows: which columns each covers, and which cells are one figure."""
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from pensionlens.filings.sources.pages import Line, Piece
+
+_DASHES = "-\u2010\u2011\u2012\u2013\u2014\u2212"
+_CURRENCY = r"(?:[A-Z]{0,3}[$£€¥])"
+_OPENER = re.compile(rf"{_CURRENCY} ?\(?|\( ?{_CURRENCY}?")
+_CLOSER = re.compile(r"\) ?%?|% ?\)?")
+_FIGURE = re.compile(
+    rf"(?!(?:19|20)\d\d$)[(+{_DASHES} ]{{0,2}}{_CURRENCY}?[( {_DASHES}]{{0,2}}"
+    rf"(?:\.?\d[\d,.]{{0,20}}|[{_DASHES}]|(?i:n/?[am]|nil))[ )%]{{0,4}}"
+)
+_RANGE_MARKS = {*_DASHES, "to"}
+_LONGEST_SPAN = 1_000  # As in browsers.
+_LONGEST_CELL = 600  # Paragraphs with more text than this lay out a page.
+_LONGEST_INNER_TABLE = 60
+
+
+class Cell(NamedTuple):
+    left: int
+    right: int
+    rows: int
+    lines: Sequence[Line]
+
+
+class Table:
+    """Columns are given out as in the HTML standard's table model."""
+
+    def __init__(self, number: int) -> None:
+        self.number, self.row = number, 0
+        self._column = 0
+        self._above: list[tuple[Piece, int]] = []  # The cells that reach down into this row, and their last.
+        self._taken: list[Piece] = []  # Those that this row has yet to pass, leftmost last.
+
+    def start_rows(self) -> None:
+        """No cell reaches out of its head, body or foot."""
+        self._above = []
+
+    def start_row(self) -> int:
+        """Returns how many cells reach into the row."""
+        self.row += 1
+        self._column = 0
+        if self._above or self._taken:
+            self._above = [(piece, last) for piece, last in self._above if last >= self.row]
+            self._taken = sorted((piece for piece, _ in self._above), key=lambda piece: -piece.left)
+        return len(self._above)
+
+    def place(self, colspan: str | None, rowspan: str | None) -> tuple[int, int, int]:
+        """The next cell's first column, the one after its last, and how many rows it covers."""
+        while self._taken and self._taken[-1].left <= self._column:
+            self._column = max(self._column, int(self._taken.pop().right))
+        left = self._column
+        self._column += (_span(colspan) or 1) if colspan else 1
+        return left, self._column, (_span(rowspan) or _LONGEST_SPAN) if rowspan else 1
+
+    def rows_of(self, cells: Sequence[Cell], count: int) -> list[list[Piece]] | None:
+        """The row's pieces, or several rows' if its cells stack them. None if the row only lays out a page.
+
+        `count` includes the empty cells.
+        """
+        carried = [piece for piece, _ in self._above if piece.text]
+        filled = [cell for cell in cells if cell.lines]
+        is_layout = any(map(_lays_out, filled)) or (count == 1 and not carried and _is_prose(filled))
+        for cell in cells:
+            if cell.rows > 1:
+                piece = _piece(cell, () if is_layout else cell.lines)
+                self._above.append((piece._replace(carried=True), self.row + cell.rows - 1))
+        if is_layout or not filled:
+            return None
+        if _is_stacked(filled):
+            depth = len(filled[0].lines)
+            rows = [[_piece(cell, cell.lines[at : at + 1]) for cell in filled] for at in range(depth)]
+        else:
+            rows = [[_piece(cell, cell.lines) for cell in filled]]
+        return [_whole_figures(sorted(row + carried, key=lambda piece: piece.left)) for row in rows]
+
+
+def _span(value: str) -> int:
+    digits = re.match(r"\s*\+?(\d{1,9})", value)
+    return min(int(digits[1]), _LONGEST_SPAN) if digits else 1
+
+
+def _piece(cell: Cell, lines: Sequence[Line]) -> Piece:
+    text = " ".join([line.text for line in lines])
+    return Piece(closed_up(text), cell.left, cell.right, line=lines[0].number if lines else 0)
+
+
+_SPLIT_FIGURE = re.compile(r" (?:(?<=[\d)] )(?=[)%](?!\w))|(?<=[($£€] )(?=\(?\d))")
+
+
+def closed_up(text: str) -> str:
+    """Without the spaces that part a figure from its sign or brackets."""
+    return _SPLIT_FIGURE.sub("", text)
+
+
+def _lays_out(cell: Cell) -> bool:
+    """Whether a cell holds a table or a page of its own. A table of one short row only aligns a figure."""
+    lines = cell.lines
+    if len(lines) == 1:
+        return bool(lines[0].table) and len(lines[0].text) > _LONGEST_INNER_TABLE
+    return any(len(line.pieces) > 1 for line in lines) or sum(len(one.text) for one in lines) > _LONGEST_CELL
+
+
+def _is_prose(filled: Sequence[Cell]) -> bool:
+    return any(len(cell.lines) > 2 or cell.lines[0].table for cell in filled)
+
+
+def _is_stacked(cells: Sequence[Cell]) -> bool:
+    """Labels one above another in the first cell, and as many figures in each of the others."""
+    depth = len(cells[0].lines)
+    return (
+        depth > 1
+        and len(cells) > 1
+        and all(len(cell.lines) == depth for cell in cells)
+        and not any(line.text[0].islower() for line in cells[0].lines)
+        and all(_FIGURE.fullmatch(line.text) for cell in cells[1:] for line in cell.lines)
+    )
+
+
+def _joined(first: Piece, text: str, last: Piece) -> Piece:
+    return Piece(text, first.left, last.right, line=first.line, carried=first.carried and last.carried)
+
+
+def _whole_figures(row: list[Piece]) -> list[Piece]:
+    """Filers give a currency sign, a bracket or a percent sign a cell of its own."""
+    whole = row[:1]
+    for piece in row[1:]:
+        before = whole[-1]
+        if piece.left - before.right > 1:
+            whole.append(piece)
+        elif _CLOSER.fullmatch(piece.text) and _takes(before.text, piece.text):
+            whole[-1] = _joined(before, before.text + piece.text.replace(" ", ""), piece)
+        elif before.left and _OPENER.fullmatch(before.text) and _FIGURE.fullmatch(piece.text):
+            whole[-1] = _joined(before._replace(line=piece.line), before.text + piece.text, piece)
+        else:
+            whole.append(piece)
+    return whole
+
+
+def _takes(text: str, closer: str) -> bool:
+    if closer[0] == ")":
+        return text.count("(") > text.count(")")
+    return "%" not in text[-2:] and all(
+        _FIGURE.fullmatch(end) for end in re.split(r" ?to ?|(?<=[\d%)]) ?[-\u2013] ?", text) if end
+    )
+
+
+def with_ranges(rows: Sequence[Sequence[Piece]]) -> Iterator[Sequence[Piece]]:
+    """A figure, a dash and a figure are one range if one heading is the nearest to all three.
+
+    Elsewhere the dash is a nil, as it is in any column that holds a figure in another row.
+    """
+    if not any(piece.text in _RANGE_MARKS for row in rows for piece in row[1:-1]):
+        yield from rows
+        return
+    figures = {(one.left, one.right) for row in rows for one in row if _is_number(one.text)}
+    headings: dict[int, Piece] = {}
+    for row in rows:
+        whole: list[Piece] = []
+        for piece in row:
+            whole.append(piece)
+            if len(whole) > 2 and whole[-2].text in _RANGE_MARKS:
+                low, mark, high = whole[-3:]
+                if (
+                    _is_number(low.text)
+                    and _is_number(high.text)
+                    and (
+                        mark.text == "to"
+                        or ((mark.left, mark.right) not in figures and _share_a_heading(whole[-3:], headings))
+                    )
+                ):
+                    whole[-3:] = [_joined(low, f"{low.text} {mark.text} {high.text}", high)]
+        if not any(_is_number(piece.text) for piece in row):
+            for piece in row:
+                headings |= dict.fromkeys(range(int(piece.left), int(piece.right)), piece)
+        yield whole
+
+
+def _is_number(text: str) -> bool:
+    return bool(_FIGURE.fullmatch(text)) and any(map(str.isdigit, text))
+
+
+def _share_a_heading(pieces: Sequence[Piece], headings: dict[int, Piece]) -> bool:
+    nearest = {headings.get(int(piece.right) - 1) or headings.get(int(piece.left)) for piece in pieces}
+    return len(nearest) == 1 and None not in nearest
