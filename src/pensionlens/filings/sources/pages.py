@@ -69,6 +69,9 @@ class Page:
     height: float = 0.0
     number: int | None = None  # None where the file has no pages.
     scanned: bool = False
+    turns: int = (
+        0  # Quarter turns clockwise that made the words level. Their places, width and height are after it.
+    )
 
 
 @dataclass(frozen=True)

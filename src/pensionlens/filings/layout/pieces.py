@@ -1,0 +1,171 @@
+"""A block's rows to cells: which gaps between words part two cells, and which are only spaces."""
+
+import re
+from collections.abc import Sequence
+from itertools import pairwise
+
+from pensionlens.filings.layout.runs import DASHES, Row, is_figure
+from pensionlens.filings.sources.pages import Word
+
+Cell = list[Word]
+
+_OPENING = re.compile(r"\(?(?:[A-Z]{0,2}[$£€¥])\(?|\(")
+_CLOSING = frozenset((")", "%", ")%", "%)"))
+_THOUSANDS = re.compile(rf"[(+$£€¥{DASHES}]*\d{{1,3}} \d{{3}}(?:[.,]\d+)?\)?")
+_BULLET = re.compile(rf"[^\w$£€¥%{DASHES}]|[{DASHES}]|\(?(?:\d{{1,2}}|[a-z]|[ivx]{{2,4}})[.)]")
+# In ems.
+_WIDE, _WIDEST_JUSTIFIED, _INDENT, _ALIGNED = 1.6, 6.0, 3.0, 0.08
+_ROWS_NEAR = 6
+_WORDS_OF_PROSE = 8
+
+
+def cells_of(rows: Sequence[Row], space: float) -> list[list[Cell]]:
+    """`space` is the page's usual gap between words, in ems."""
+    margin = min(row[0].left for row in rows)
+    lines = [_with_signs([word for run in row for word in run.words]) for row in rows]
+    ems = [max([run.height for run in row]) for row in rows]
+    plain = [_plain_cells(words, em, space, margin) for words, em in zip(lines, ems, strict=True)]
+    tabular = {at for at, cells in enumerate(plain) if len(cells) > 1 and is_figure(cells[-1][-1].text)}
+    parted = []
+    for at, cells in enumerate(plain):
+        near = [
+            plain[other]
+            for distance in range(1, _ROWS_NEAR + 1)
+            for other in (at + distance, at - distance)
+            if other in tabular
+        ]
+        if near and not _is_prose(cells, ems[at], margin):
+            cells = [part for cell in cells for part in _by_columns(cell, near, ems[at], space, margin)]
+        parted.append(cells)
+    return parted
+
+
+def _with_signs(words: list[Word]) -> list[Word]:
+    """A currency sign, a bracket or a percent sign that is set apart joins its figure."""
+    joined = [words[0]]
+    for word in words[1:]:
+        last = joined[-1]
+        if word.text in _CLOSING:
+            belongs = word.left - last.right < _WIDE * (last.bottom - last.top) and is_figure(last.text)
+        else:
+            belongs = last.text[-1] in "$£€¥(" and _OPENING.fullmatch(last.text) and _is_value(word.text)
+        if belongs:
+            top, bottom = min(last.top, word.top), max(last.bottom, word.bottom)
+            joined[-1] = Word(last.text + word.text, last.left, top, word.right, bottom, last.line)
+        else:
+            joined.append(word)
+    return joined
+
+
+def _is_value(text: str) -> bool:
+    return text == "(" or bool(is_figure(text) and not _OPENING.match(text.lstrip("(")))
+
+
+def _plain_cells(words: list[Word], em: float, space: float, margin: float) -> list[Cell]:
+    """The cells that a row shows by itself: wide gaps part them, and so does any gap between closing figures."""
+    cells, wide = [[words[0]]], _WIDE * em
+    for last, word in pairwise(words):
+        if word.left - last.right > wide:
+            cells.append([word])
+        else:
+            cells[-1].append(word)
+    if len(cells) > 1:
+        if words[0].left < margin + _INDENT * em and _is_justified(words, em):
+            return [words]
+        if len(cells[0]) == 1 and _BULLET.fullmatch(words[0].text) and cells[1][0].text[0].isalpha():
+            cells[:2] = [cells[0] + cells[1]]
+    return [part for cell in cells for part in _figures_apart(cell, em, space)]
+
+
+def _is_justified(words: list[Word], em: float) -> bool:
+    gaps = [word.left - last.right for last, word in pairwise(words)]
+    return (
+        len(gaps) > 1
+        and max(gaps) < min(min(gaps) + 0.2 * em, _WIDEST_JUSTIFIED * em)
+        and 2 * sum(word.text[0].islower() for word in words) >= len(words)
+    )
+
+
+def _figures_apart(cell: Cell, em: float, space: float) -> list[Cell]:
+    first = len(cell)
+    while first and is_figure(cell[first - 1].text):
+        first -= 1
+    if first == len(cell) or len(cell) == 1:
+        return [cell]
+    loose = 1.6 * space * em
+    parts = [cell[: first + 1]]
+    for at in range(first + 1, len(cell)):
+        last, word = cell[at - 1], cell[at]
+        is_close = word.left - last.right < loose
+        if is_close and (
+            _THOUSANDS.fullmatch(f"{last.text} {word.text}") or _in_range(cell, at, first, loose)
+        ):
+            parts[-1].append(word)
+        else:
+            parts.append([word])
+    if first and len(parts) > 1:
+        is_close = cell[first].left - cell[first - 1].right < loose
+        if not is_close:
+            parts[:1] = [cell[:first], parts[0][first:]]
+        elif len(parts) == 2 and parts[1][0].left - parts[0][-1].right < loose:
+            return [
+                cell
+            ]  # As in "at 31 December 2023 (2022" or "IAS 19 2011", until a column says otherwise.
+    return parts
+
+
+def _in_range(cell: Cell, at: int, first: int, loose: float) -> bool:
+    """Whether the gap before a word is beside the dash of "2.5 - 3.0"."""
+    for dash in (at - 1, at):
+        if first <= dash < len(cell) - 1 and dash > 0 and cell[dash].text in DASHES:
+            before, sign, after = cell[dash - 1 : dash + 2]
+            is_close = max(sign.left - before.right, after.left - sign.right) < loose
+            if is_close and before.text not in DASHES and after.text not in DASHES:
+                return True
+    return False
+
+
+def _is_prose(cells: list[Cell], em: float, margin: float) -> bool:
+    words = cells[0]
+    return (
+        len(cells) == 1
+        and words[0].left < margin + _INDENT * em
+        and len(words) >= _WORDS_OF_PROSE
+        and not (is_figure(words[-1].text) and words[-1].left - words[-2].right > 0.8 * em)
+    )
+
+
+def _by_columns(cell: Cell, near: list[list[Cell]], em: float, space: float, margin: float) -> list[Cell]:
+    """Parts a cell at the narrow gaps that fall between the columns of the rows near it."""
+    if len(cell) == 1:
+        return [cell]
+    loose = 1.6 * space * em
+    at_margin = cell[0].left < margin + _INDENT * em
+    ends = [other[-1].right for row in near for other in row if is_figure(other[-1].text)]
+
+    def ends_a_column(word: Word) -> bool:
+        return any(abs(word.right - end) < _ALIGNED * em for end in ends)
+
+    parts = [[cell[0]]]
+    for at, (last, word) in enumerate(pairwise(cell), 1):
+        if word.left - last.right > loose:
+            is_edge = any(_lies_between(last, word, row) for row in near)
+        elif at_margin:
+            is_edge = at == len(cell) - 1 and bool(is_figure(word.text)) and ends_a_column(word)
+        else:
+            is_edge = ends_a_column(last) and ends_a_column(cell[-1])
+        if is_edge:
+            parts.append([word])
+        else:
+            parts[-1].append(word)
+    return parts
+
+
+def _lies_between(last: Word, word: Word, row: list[Cell]) -> bool:
+    """Whether the gap between two words is in a channel of the row, with a figure's column to its right."""
+    for one, other in pairwise(row):
+        if one[-1].right <= word.left and last.right <= other[0].left + (word.left - last.right):
+            is_label = one is row[0] and not is_figure(one[-1].text)
+            if not is_label or word.right > other[0].left - (word.bottom - word.top):
+                return True
+    return False
