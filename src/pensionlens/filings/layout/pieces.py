@@ -46,9 +46,11 @@ def _with_signs(words: list[Word]) -> list[Word]:
     for word in words[1:]:
         last = joined[-1]
         if word.text in _CLOSING:
-            belongs = word.left - last.right < _WIDE * (last.bottom - last.top) and is_figure(last.text)
+            belongs = word.left - last.right < _WIDE * (last.bottom - last.top) and bool(is_figure(last.text))
         else:
-            belongs = last.text[-1] in "$£€¥(" and _OPENING.fullmatch(last.text) and _is_value(word.text)
+            belongs = (
+                last.text[-1] in "$£€¥(" and bool(_OPENING.fullmatch(last.text)) and _is_value(word.text)
+            )
         if belongs:
             top, bottom = min(last.top, word.top), max(last.bottom, word.bottom)
             joined[-1] = Word(last.text + word.text, last.left, top, word.right, bottom, last.line)
@@ -141,7 +143,9 @@ def _by_columns(cell: Cell, near: list[list[Cell]], em: float, space: float, mar
         return [cell]
     loose = 1.6 * space * em
     at_margin = cell[0].left < margin + _INDENT * em
-    ends = [other[-1].right for row in near for other in row if is_figure(other[-1].text)]
+    ends = [
+        other[-1].right for row in near for other in row[1:] if len(other) == 1 and is_figure(other[0].text)
+    ]
 
     def ends_a_column(word: Word) -> bool:
         return any(abs(word.right - end) < _ALIGNED * em for end in ends)

@@ -156,7 +156,8 @@ class _Sheet:
 def _mended(words: list[Word]) -> Iterator[Word]:
     """PDFium takes wide kerning for a space, in a figure or between every letter of a heading."""
     for is_single, group in groupby(_figures_joined(words), key=lambda word: len(word.text) == 1):
-        yield from _letters_joined(list(group)) if is_single else group
+        alike = list(group)
+        yield from _letters_joined(alike) if is_single else alike
 
 
 def _figures_joined(words: list[Word]) -> Iterator[Word]:

@@ -24,7 +24,8 @@ def text_pages(text: str, wanted: Wanted) -> list[Page]:
     """A page of the file that is only partly placed comes as several, each with its number."""
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
-    pages, first, tables = [], 1, count(1)
+    pages: list[Page] = []
+    first, tables = 1, count(1)
     for number, page in _numbered(text):
         lines = page.split("\n")
         pages += _parts(page, lines, first, number, wanted, tables)
