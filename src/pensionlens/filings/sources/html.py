@@ -11,7 +11,8 @@ from pensionlens.filings.sources.limits import GET_IT_AGAIN
 from pensionlens.filings.sources.markup.boxes import Box, Pen, box_in, page_box
 from pensionlens.filings.sources.markup.flow import Flow
 from pensionlens.filings.sources.markup.fonts import Fonts
-from pensionlens.filings.sources.markup.styles import Look, Role, Styles
+from pensionlens.filings.sources.markup.looks import Look, Role
+from pensionlens.filings.sources.markup.styles import Styles
 from pensionlens.filings.sources.markup.tables import closed_up
 from pensionlens.filings.sources.pages import Line, Page
 from pensionlens.filings.xbrl_facts import Fact, FactGatherer
@@ -26,6 +27,19 @@ _DEEPEST = 5_000  # The parser looks through all open elements for each stray en
 _MARK_SIZE = 0.6  # Of the text around it.
 
 
+# Looking up an enum's member costs as much as the rest of a plain element.
+_INLINE, _SPACED, _TABLE, _ROWS, _ROW, _CELL = (
+    Role.INLINE,
+    Role.SPACED,
+    Role.TABLE,
+    Role.ROWS,
+    Role.ROW,
+    Role.CELL,
+)
+# An element's look, its nearest positioned box, the looks of its table and row, and where its text starts.
+_Open = tuple[Look, Box, tuple[Look, ...], float]
+
+
 class _Reader:
     """A target for lxml's parser, which then builds no tree. `fed` is the line that the parser has reached."""
 
@@ -34,8 +48,7 @@ class _Reader:
         self.fed = self._at = 1
         self._fonts = Fonts(self.styles.fonts)
         self._pen = Pen(self._fonts)
-        # Each open element's look, its nearest positioned box, and the looks of its table and row.
-        self._open: list[tuple[Look, Box, tuple[Look, ...]]] = [(Look(), page_box(), ())]
+        self._open: list[_Open] = [(Look(), page_box(), (), 0.0)]
         self._sheet: list[str] | None = None
         self._text: list[str] = []
         self._raised: list[str] = []
@@ -45,65 +58,66 @@ class _Reader:
     def start(self, tag: str, attributes: Mapping[str, str]) -> None:
         self._at = self.fed
         self.gatherer.start(tag.rpartition(":")[2], attributes)
-        if len(self._open) > _DEEPEST:
+        opened = self._open
+        if len(opened) > _DEEPEST:
             raise InputError(f"The HTML nests over {_DEEPEST:,} elements deep.", "Print it to PDF.")
-        outer, box, parts = self._open[-1]
+        outer, box, parts, _ = opened[-1]
         # A row or cell takes after its table, not after whatever was left unclosed in the cell before.
-        if parts and tag in ("tr", "td", "th"):
+        if parts and tag in ("td", "tr", "th"):
             outer = parts[0 if tag == "tr" else -1]
         look = self.styles.look(outer, tag, attributes)
-        role = look.role
-        if look.hidden:
-            if tag == "style" and "print" not in attributes.get("media", ""):
+        if not look.is_plain:
+            if not look.hidden:
+                box = self._begin(look, box, attributes)
+            elif tag == "style" and "print" not in attributes.get("media", ""):
                 self._sheet = []
-        else:
-            if role is not Role.INLINE or look.breaks_before:
-                self._begin(look, box, attributes)
-            if look.position and (role is not Role.INLINE):
-                inner = box_in(box, look)
-                self.flow.sheet += inner.in_page and not box.in_page
-                box = inner
-            elif box.has_top and look.declared:
-                box.x += look.room
-        if role is Role.ROW:
-            parts = (*parts[:1], look)
-        elif role is Role.TABLE or role is Role.ROWS:
-            parts = (look,)
-        self._open.append((look, box, parts))
+            if look.role is _ROW:
+                parts = (*parts[:1], look)
+            elif look.role is _TABLE or look.role is _ROWS:
+                parts = (look,)
+        opened.append((look, box, parts, box.x))
 
-    def _begin(self, look: Look, box: Box, attributes: Mapping[str, str]) -> None:
+    def _begin(self, look: Look, box: Box, attributes: Mapping[str, str]) -> Box:
         role, flow = look.role, self.flow
         self._separate(look, box)
         if look.breaks_before:
             self._end_line()
             flow.break_page()
-        if role is Role.CELL:
+        if role is _CELL:
             flow.start_cell(attributes.get("colspan"), attributes.get("rowspan"))
-        elif role is Role.ROW:
+        elif role is _ROW:
             flow.start_row()
-        elif role is Role.ROWS:
+        elif role is _ROWS:
             flow.start_rows()
-        elif role is Role.TABLE:
+        elif role is _TABLE:
             flow.start_table()
+        if not look.position:
+            box.x += look.indent
+            return box
+        inner = box_in(box, look)
+        flow.sheet += inner.in_page and not box.in_page
+        return inner
 
     def end(self, tag: str) -> None:
         self._at = self.fed
         self.gatherer.end(tag.rpartition(":")[2])
         if len(self._open) == 1:
             return
-        look, box, _ = self._open.pop()
+        look, box, _, start = self._open.pop()
+        if look.is_plain:
+            return
         if look.hidden:
             if self._sheet is not None:
                 self.styles.add("".join(self._sheet))
                 self._sheet = None
             return
-        role = look.role
-        if role is not Role.INLINE:
-            self._separate(look, box)
-            if role is Role.ROW:
-                self.flow.end_row()
-            elif role is Role.TABLE:
-                self.flow.end_table()
+        self._separate(look, box)
+        if look.role is _ROW:
+            self.flow.end_row()
+        elif look.role is _TABLE:
+            self.flow.end_table()
+        elif look.extent is not None:
+            box.x = start + look.extent
         if look.breaks_after:
             self._end_line()
             self.flow.break_page()
@@ -112,7 +126,7 @@ class _Reader:
         self._at = self.fed
 
     def data(self, text: str) -> None:
-        look, box, _ = self._open[-1]
+        look, box, _, _ = self._open[-1]
         line = self._at
         if "\n" in text:
             self._at = min(line + text.count("\n"), self.fed)
@@ -163,10 +177,11 @@ class _Reader:
             self._text.append(" ")
 
     def _separate(self, look: Look, box: Box) -> None:
-        if look.role is Role.SPACED:
-            self._text.append(" ")
-        elif look.role is not Role.INLINE:
-            self._end_line()
+        if look.role is _SPACED:
+            (self._raised or self._text).append(" ")
+        elif look.role is not _INLINE:
+            if self._text or self._raised:
+                self._end_line()
             if box.size and look.position != "absolute":
                 box.end_line()
 

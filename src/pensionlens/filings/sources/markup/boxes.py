@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from pensionlens.filings.sources.markup.fonts import Fonts
-from pensionlens.filings.sources.markup.styles import Look, pixels
+from pensionlens.filings.sources.markup.looks import Look, pixels
 from pensionlens.filings.sources.pages import Word
 
 _SMALLEST_PAGE = 300
@@ -137,6 +137,7 @@ class Pen:
         self.words: list[Placed] = []
         self._fonts = fonts
         self._box: Box | None = None
+        self._lift = 0.0
 
     def take(self) -> list[Placed]:
         words, self.words, self._box = self.words, [], None
@@ -166,17 +167,21 @@ class Pen:
         across = box.map.across
         turns = round(math.atan2(across.imag, across.real) / (math.pi / 2)) % 4 if across.imag else 0
         upright = (-1j) ** turns
-        start = box.map.at(complex(box.x, box.baseline)) * upright
+        start = box.map.at(complex(box.x, box.baseline - look.lift)) * upright
         right, height = start.real + width * abs(across), look.size * abs(box.map.down)
         if not math.isfinite(right + height + start.imag):
             start, right, height = 0j, width, look.size
         word = Word(text, start.real, start.imag - height, max(right, start.real), start.imag, line)
         gap = math.inf if box.word_end is None or box is not self._box else box.x - box.word_end
-        if -look.size < gap < look.size * _WIDE_GAP and len((last := self.words[-1].word).text) < 500:
+        if (
+            look.lift == self._lift
+            and -look.size < gap < look.size * _WIDE_GAP
+            and len((last := self.words[-1].word).text) < 500
+        ):
             text = last.text + " " * (gap > look.size * _SPACE) + text
             word = Word(
                 text, last.left, min(last.top, word.top), max(last.right, right), last.bottom, last.line
             )
             self.words.pop()
         self.words.append(Placed(word, box.sheet, turns))
-        self._box, box.word_end = box, box.x + width
+        self._box, self._lift, box.word_end = box, look.lift, box.x + width

@@ -76,6 +76,8 @@ class Flow:
         current.row_start, current.cells = None, []
         if not places:
             return
+        if len(entries) == places[0][3] and all(place[2] == 1 for place in places):
+            return
         start, ends = places[0][3], [*(place[3] for place in places[1:]), len(entries)]
         is_long = len(entries) - start > _LONGEST_ROW + len(places)
         cells = [
@@ -122,8 +124,12 @@ class Flow:
 
 
 def _row(line: Line, pieces: Sequence[Piece]) -> Line:
-    pieces = [piece._replace(line=0) if piece.line == line.number else piece for piece in pieces]
-    return line._replace(text=" ".join([piece.text for piece in pieces]), pieces=tuple(pieces))
+    _, number, _, table, row, title = line
+    own = [
+        Piece(text, left, right, None, 0 if at == number else at, carried)
+        for text, left, right, _, at, carried in pieces
+    ]
+    return Line(" ".join([piece.text for piece in own]), number, tuple(own), table, row, title)
 
 
 def _parts(entries: list[_Entry], number: int | None) -> Iterator[Page]:

@@ -6,17 +6,17 @@ import re
 _MATHS = re.compile(
     r"\$\$(?P<a>[^$<>|]{1,400})\$\$"
     r"|\\\((?P<b>(?:[^\\<>|]|\\[^()]){1,400}?)\\\)"
-    r"|(?<![\\A-Z])\$(?P<c>(?:[^$\\<|]|\\.){1,400}+)\$(?!\d)"
+    r"|(?<![\\A-Z])\$(?P<c>(?:[^$\\<|]|\\.|<(?![/a-z])){1,400}+)\$(?!\d)"
 )
 _COMMAND = re.compile(r"\\[a-zA-Z]{2}|\\[%$,; ]|[\^_][{\d]")
-_BARE_NUMBER = re.compile(r"[-+(]?\d[\d., ]*(?<! )\)?")
+_BARE_NUMBER = re.compile(r"[-+(£€{]{0,3}\d[-+/\d.,{}() %£€]*(?<! )(?:[mkx]|bn)?\)?")
 _PROSE = re.compile(r"(?<![\\{a-zA-Z])[a-z]{3,} [a-z]{2,}")
 _WORDS = re.compile(r"\\(?:text[a-z]{0,2}|mbox|operatorname) ?\{([^{}]*)\}")
 _RAISED = re.compile(r"\^ ?(?:\{((?:[^{}]|\{[^{}]*\})*)\}|(\\[a-z]+|\S))")
-_SPACED = re.compile(r"(?<=[\d.,]) +(?=[\d.]|\\%|,(?: ?\d){3})")
+_SPACED = re.compile(r"(?<=[\d.,£]) +(?=[\d.]|\\%|,(?: ?\d){3})")
 _TOKEN = re.compile(r"\\([a-zA-Z]+) ?|\\(.)|[{}_]")
 _SYMBOLS = {
-    **dict.fromkeys(("pounds", "sterling", "textsterling", "mathsterling"), "£"),
+    **dict.fromkeys(("sterling", "textsterling", "mathsterling"), "£"),
     **dict.fromkeys(("quad", "qquad", ",", ";", ":", "\\"), " "),
     **{"euro": "€", "yen": "¥", "pm": "±", "mp": "∓", "times": "\u00d7", "sim": "~", "approx": "≈"},
     **{"le": "≤", "leq": "≤", "ge": "≥", "geq": "≥", "circ": "°", "cdot": "·", "prime": "'", "!": ""},
@@ -29,6 +29,7 @@ _POUND = re.compile(r"\\math(?:bb|cal|frak|scr) ?\{ ?[EFL] ?\}(?= ?\d)")
 
 def without_maths(text: str) -> str:
     """As HTML, in which what was raised is a `sup`."""
+    text = text.replace("\\pounds ", "£").replace("\\pounds", "£") if "\\pounds" in text else text
     if "$" not in text and "\\(" not in text:
         return text
     parts, done, at = [], 0, 0
@@ -43,7 +44,7 @@ def without_maths(text: str) -> str:
 
 
 def _is_maths(inner: str, in_brackets: bool) -> bool:
-    if _COMMAND.search(inner):
+    if _COMMAND.search(inner) or (in_brackets and "£" in inner):
         return in_brackets or not _PROSE.search(_WORDS.sub("", inner))
     # In Markdown, \(12\) is as likely to be a negative amount with its brackets escaped.
     return not in_brackets and bool(_BARE_NUMBER.fullmatch(inner))

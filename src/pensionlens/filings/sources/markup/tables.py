@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from pensionlens.filings.sources.pages import Line, Piece
@@ -15,7 +16,9 @@ _FIGURE = re.compile(
     rf"(?:\.?\d[\d,.]{{0,20}}|[{_DASHES}]|(?i:n/?[am]|nil))[ )%]{{0,4}}"
 )
 _RANGE_MARKS = {*_DASHES, "to"}
-_LONGEST_SPAN = 1_000  # As in browsers.
+_RANGE_MARK = re.compile(r" ?to ?|(?<=[\d%)]) ?[-\u2013] ?")
+_SPLIT_FIGURE = re.compile(r" (?:(?<=[\d)] )(?=[)%](?!\w))|(?<=[($£€] )(?=\(?\d))")
+_MOST_COLUMNS, _MOST_ROWS = 1_000, 65_534  # That a cell can span, as in browsers.
 _LONGEST_CELL = 600  # Paragraphs with more text than this lay out a page.
 _LONGEST_INNER_TABLE = 60
 
@@ -54,8 +57,8 @@ class Table:
         while self._taken and self._taken[-1].left <= self._column:
             self._column = max(self._column, int(self._taken.pop().right))
         left = self._column
-        self._column += (_span(colspan) or 1) if colspan else 1
-        return left, self._column, (_span(rowspan) or _LONGEST_SPAN) if rowspan else 1
+        self._column += min(_span(colspan) or 1, _MOST_COLUMNS) if colspan else 1
+        return left, self._column, (_span(rowspan) or _MOST_ROWS) if rowspan else 1
 
     def rows_of(self, cells: Sequence[Cell], count: int) -> list[list[Piece]] | None:
         """The row's pieces, or several rows' if its cells stack them. None if the row only lays out a page.
@@ -76,25 +79,27 @@ class Table:
             rows = [[_piece(cell, cell.lines[at : at + 1]) for cell in filled] for at in range(depth)]
         else:
             rows = [[_piece(cell, cell.lines) for cell in filled]]
-        return [_whole_figures(sorted(row + carried, key=lambda piece: piece.left)) for row in rows]
+        if carried:
+            rows = [sorted(row + carried, key=lambda piece: piece.left) for row in rows]
+        return [_whole_figures(row) for row in rows]
 
 
+@lru_cache(256)
 def _span(value: str) -> int:
     digits = re.match(r"\s*\+?(\d{1,9})", value)
-    return min(int(digits[1]), _LONGEST_SPAN) if digits else 1
+    return int(digits[1]) if digits else 1
 
 
 def _piece(cell: Cell, lines: Sequence[Line]) -> Piece:
-    text = " ".join([line.text for line in lines])
-    return Piece(closed_up(text), cell.left, cell.right, line=lines[0].number if lines else 0)
-
-
-_SPLIT_FIGURE = re.compile(r" (?:(?<=[\d)] )(?=[)%](?!\w))|(?<=[($£€] )(?=\(?\d))")
+    text = lines[0].text if len(lines) == 1 else closed_up(" ".join([line.text for line in lines]))
+    return Piece(text, cell.left, cell.right, None, lines[0].number if lines else 0)
 
 
 def closed_up(text: str) -> str:
     """Without the spaces that part a figure from its sign or brackets."""
-    return _SPLIT_FIGURE.sub("", text)
+    if " )" in text or " %" in text or "( " in text or "$ " in text or "£ " in text or "€ " in text:
+        return _SPLIT_FIGURE.sub("", text)
+    return text
 
 
 def _lays_out(cell: Cell) -> bool:
@@ -144,46 +149,36 @@ def _whole_figures(row: list[Piece]) -> list[Piece]:
 def _takes(text: str, closer: str) -> bool:
     if closer[0] == ")":
         return text.count("(") > text.count(")")
-    return "%" not in text[-2:] and all(
-        _FIGURE.fullmatch(end) for end in re.split(r" ?to ?|(?<=[\d%)]) ?[-\u2013] ?", text) if end
-    )
+    return "%" not in text[-2:] and all(_FIGURE.fullmatch(end) for end in _RANGE_MARK.split(text) if end)
 
 
 def with_ranges(rows: Sequence[Sequence[Piece]]) -> Iterator[Sequence[Piece]]:
-    """A figure, a dash and a figure are one range if one heading is the nearest to all three.
+    """A figure, a dash and a figure are one range if a heading covers them and no heading parts them.
 
     Elsewhere the dash is a nil, as it is in any column that holds a figure in another row.
     """
     if not any(piece.text in _RANGE_MARKS for row in rows for piece in row[1:-1]):
         yield from rows
         return
-    figures = {(one.left, one.right) for row in rows for one in row if _is_number(one.text)}
-    headings: dict[int, Piece] = {}
+    columns = {(piece.left, piece.right) for row in rows for piece in row if _is_figure(piece.text)}
+    reach: dict[int, float] = {}  # For each column, where the first of the headings over it ends.
     for row in rows:
         whole: list[Piece] = []
         for piece in row:
             whole.append(piece)
             if len(whole) > 2 and whole[-2].text in _RANGE_MARKS:
                 low, mark, high = whole[-3:]
-                if (
-                    _is_number(low.text)
-                    and _is_number(high.text)
-                    and (
-                        mark.text == "to"
-                        or ((mark.left, mark.right) not in figures and _share_a_heading(whole[-3:], headings))
-                    )
-                ):
+                is_one = (mark.left, mark.right) not in columns and reach.get(
+                    int(low.right) - 1, 0
+                ) > high.left
+                if (is_one or mark.text == "to") and _is_figure(low.text) and _is_figure(high.text):
                     whole[-3:] = [_joined(low, f"{low.text} {mark.text} {high.text}", high)]
-        if not any(_is_number(piece.text) for piece in row):
+        if not any(_is_figure(piece.text) for piece in row):
             for piece in row:
-                headings |= dict.fromkeys(range(int(piece.left), int(piece.right)), piece)
+                for column in range(int(piece.left), int(piece.right)):
+                    reach[column] = min(piece.right, reach.get(column, piece.right))
         yield whole
 
 
-def _is_number(text: str) -> bool:
-    return bool(_FIGURE.fullmatch(text)) and any(map(str.isdigit, text))
-
-
-def _share_a_heading(pieces: Sequence[Piece], headings: dict[int, Piece]) -> bool:
-    nearest = {headings.get(int(piece.right) - 1) or headings.get(int(piece.left)) for piece in pieces}
-    return len(nearest) == 1 and None not in nearest
+def _is_figure(text: str) -> bool:
+    return text not in _RANGE_MARKS and bool(_FIGURE.fullmatch(text))
