@@ -71,7 +71,6 @@ def test_an_entity_cannot_pull_in_a_file(tmp_path):
     ("content", "reason"),
     [
         (b"", "empty"),
-        (as_pdf([[], []]), "a scan"),
         (as_pdf(REPORT, encrypted=True), "encrypted"),
         (PDF[:-300], "cut short"),
         (PDF + PDF[:900], "cut short"),

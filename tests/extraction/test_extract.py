@@ -11,7 +11,8 @@ from support import command_line
 
 from pensionlens import InputError, extract_reports, load_study
 from pensionlens.filings.job import store
-from pensionlens.filings.job.readers import Readers, read_file
+from pensionlens.filings.job.one_file import read_file
+from pensionlens.filings.job.readers import Readers
 from pensionlens.filings.sources import limits
 from pensionlens.ingest.reading import read_schemes
 
@@ -22,12 +23,12 @@ QUILLON = ["2021-12-31", 1.9, 48_200_000, 41_350_000]
 # A worker that misbehaves on reports of certain names.
 UNRULY = """
 import os, re
-from pensionlens.filings.job import readers as worker
-def read_file(name, content, country):
+from pensionlens.filings.job import one_file, readers as worker
+def read_file(name, content, country, watch):
     if name == "hangs": re.match("(a+)+$", "a" * 99 + "b")
     if name == "dies": os._exit(9)
     if name == "raises": raise KeyError(name)
-    return worker.not_read(name, "Read.")
+    return one_file.not_read(name, "Read.")
 worker.read_file = read_file
 worker.serve()
 """

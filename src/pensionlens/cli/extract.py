@@ -13,7 +13,7 @@ def command(
     paths: Annotated[
         list[Path],
         typer.Argument(
-            metavar="FILE_OR_FOLDER...", help="Reports as PDF, HTML or text; or archives of them."
+            metavar="FILE_OR_FOLDER...", help="Reports as PDF, scans, HTML, Markdown or text; or archives."
         ),
     ],
     out: Annotated[Path, typer.Option(metavar="DIR", help="For the tables. Name it again to add or resume.")],

@@ -4,6 +4,7 @@ The phrases have no spaces, as the text is searched without them: PDFs space let
 """
 
 import re
+from collections.abc import Mapping, Sequence
 
 _LEFT_OUT = bytes(set(range(128)) - set(b"abcdefghijklmnopqrstuvwxyz"))
 _NUMBER = re.compile(r"\d[\d,.]*")
@@ -88,3 +89,43 @@ def _is_balance_sheet(text: str, letters: bytes) -> bool:
         and _count(_ITEMS, letters) >= _FEWEST_ITEMS
         and len(_NUMBER.findall(text)) >= _FEWEST_BALANCES
     )
+
+
+# A glance at a scanned page gives the starts of a few of its lines, some of their letters lost.
+_NOTE_LINES = _phrases(
+    """benefitoblig definedben planasset schemeasset schemesasset planliab schemeliab schemesliab fundedstatus
+    fundedoblig servicecost benefitspaid employercontrib contributionsby actuari mortality lifeexpect longevity
+    retiring pensioner pensionincrease inpayment discountrate rateofincrease inflation retirementben pensionscheme
+    pensionplan pensionandsim pensioncommit pensionoblig postretire valueofoblig valueofliab interestonoblig"""
+)
+_TITLE = re.compile(
+    rb"(consolidated|group)?\w{0,24}?(?<!off)(?<!post)(?<!the)(balancesheet|statements?offinancialp)"
+)
+_AUDITOR = re.compile(rb"(?:independent|reportofthe)\w{0,12}auditor|reportofindependent|tothemembersof")
+_MOST_BALANCE_SHEETS = 2
+_SCHEME_WORDS, _FEWEST_MENTIONS = _phrases("pension definedbenefit actuar"), 10
+
+
+def pages_to_read(glances: Mapping[int, Sequence[str]]) -> set[int]:
+    """A scan's pension note and balance sheet; and its cover and auditor's report, which say whose it is."""
+    pages = {number: list(map(_letters, lines)) for number, lines in sorted(glances.items())}
+    notes = [number for number, lines in pages.items() if sum(_any(_NOTE_LINES, line) for line in lines) > 1]
+    scores = {
+        number: score for number, lines in pages.items() if (score := _likeness_to_balance_sheet(lines)) > 4
+    }
+    sheets = sorted(scores, key=lambda number: -scores[number])[:_MOST_BALANCE_SHEETS]
+    # A table of contents names the auditor's report too, but further down.
+    audits = [number for number, lines in pages.items() if any(map(_AUDITOR.match, lines[:4]))]
+    return {1, *notes, *sheets, *audits[:1]}
+
+
+def _likeness_to_balance_sheet(lines: Sequence[bytes]) -> int:
+    title = next(filter(None, map(_TITLE.match, lines)), None)
+    rows = sum(_any(_ITEMS + _TOTALS, line) for line in lines)
+    return min(rows, 6) + (0 if title is None else 6 if title[1] else 4)
+
+
+def is_of_the_note(text: str) -> bool:
+    """Whether a page has the pension note's figures, or is taken up with its prose."""
+    letters = _letters(text)
+    return _has_pension_figures(text, letters) or sum(map(letters.count, _SCHEME_WORDS)) >= _FEWEST_MENTIONS

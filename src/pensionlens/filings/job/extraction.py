@@ -1,5 +1,6 @@
 """An extraction's steps: read each report, reconcile the readings, write the folder."""
 
+import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import closing, contextmanager
@@ -13,8 +14,9 @@ from filelock import FileLock, Timeout
 from pensionlens.compute.cores import usable_cores
 from pensionlens.compute.progress import Progress
 from pensionlens.errors import InputError
+from pensionlens.filings.job.one_file import NotReadError, Watch, not_read
 from pensionlens.filings.job.outputs import STATE, STUDY, check_folder, panel_tables, write_outputs
-from pensionlens.filings.job.readers import NotReadError, Readers, not_read
+from pensionlens.filings.job.readers import Readers
 from pensionlens.filings.job.store import ReadingStore, content_hash
 from pensionlens.filings.panel.corrections import CORRECTIONS, Correction, corrected, read_corrections
 from pensionlens.filings.panel.rows import build_panel
@@ -23,12 +25,14 @@ from pensionlens.filings.sources.archives import ReportFile, ReportSearch, short
 
 _ON_DASK_WORKER = Readers()
 _PROGRESS_STEPS = 25
+_SECONDS_BETWEEN_NEWS = 2
 
 
 @dataclass(frozen=True)
 class Workers:
     count: int
-    read: Callable[[str, bytes, Country], Reading]  # Waits for its answer; call it from `count` threads.
+    # Waits for its answer; call it from `count` threads. A Dask cluster tells nothing of a scan's progress.
+    read: Callable[[str, bytes, Country, Watch], Reading]
 
 
 @contextmanager
@@ -46,7 +50,7 @@ def extraction_workers(workers: int | None, scheduler: str | None) -> Iterator[W
     with cluster_client(scheduler) as client:
         from distributed import KilledWorker
 
-        def read(name: str, content: bytes, country: Country) -> Reading:
+        def read(name: str, content: bytes, country: Country, watch: Watch) -> Reading:
             try:
                 return client.submit(_read_on_dask_worker, (name, content, country), pure=False).result()
             except KilledWorker:
@@ -129,11 +133,19 @@ def read_reports(job: ExtractionJob) -> Readings:
     """Only a few files are in memory at a time, and each reading is stored as soon as it is made."""
     store = ReadingStore(job.out / STATE, job.country)
 
-    def read(file: ReportFile, digest: str) -> Reading:
+    def read(at: int, file: ReportFile, digest: str) -> Reading:
+        told = float("-inf")
+
+        def watch(doing: str, _: float) -> None:
+            nonlocal told
+            if time.monotonic() - told >= _SECONDS_BETWEEN_NEWS:
+                told = time.monotonic()
+                job.progress(shown, _PROGRESS_STEPS, f"Report {at + 1:,} is a scan: {doing}")
+
         try:
-            reading = job.workers.read(file.name, file.content, job.country)
+            reading = job.workers.read(file.name, file.content, job.country, watch)
         except NotReadError as error:
-            return not_read(file.name, str(error))
+            return error.reading(file.name)
         store.put(file.name, digest, reading)
         return reading
 
@@ -157,7 +169,7 @@ def read_reports(job: ExtractionJob) -> Readings:
                 results.append(stored)
                 reused += 1
             else:
-                results.append(future := threads.submit(read, file, digest))
+                results.append(future := threads.submit(read, at, file, digest))
                 running.add(future)
             if len(running) > job.workers.count:
                 done, running = wait(running, return_when=FIRST_COMPLETED)
@@ -168,7 +180,7 @@ def read_reports(job: ExtractionJob) -> Readings:
         threads.shutdown(wait=False, cancel_futures=True)
     if not places:
         raise InputError(
-            "no report was found.", "Name PDF, HTML or text files, or folders or archives of them."
+            "no report was found.", "Name PDF, HTML, Markdown or text files, or folders or archives of them."
         )
     return _named(places, finished, reused)
 

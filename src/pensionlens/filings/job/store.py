@@ -13,13 +13,22 @@ from pensionlens.storage.hashing import file_hash, value_hash
 
 FORMAT_VERSION = 1
 
+_PACKAGE = Path(__file__).parents[2]
+_RULES = ("filings", "xbrl", "domain")
+_LIBRARIES = ("pypdfium2", "lxml", "markdown-it-py")
+
 
 @cache
 def _rules_hash() -> str:
     """A change to the rules, their wording or the libraries makes every stored reading stale."""
-    package = Path(__file__).parents[1]
-    files = [*package.rglob("*.py"), *package.rglob("*.toml"), *package.parent.rglob("xbrl_terms.py")]
-    return value_hash(sorted(map(file_hash, files)), version("pypdfium2"), version("lxml"))[:16]
+    files = (
+        file
+        for rules in _RULES
+        for kind in ("*.py", "*.toml", "*.csv")
+        for file in (_PACKAGE / rules).rglob(kind)
+    )
+    hashes = sorted((file.relative_to(_PACKAGE).as_posix(), file_hash(file)) for file in files)
+    return value_hash(hashes, *map(version, _LIBRARIES))[:16]
 
 
 class ReadingStore:

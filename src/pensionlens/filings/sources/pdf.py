@@ -11,10 +11,7 @@ from pensionlens.filings.sources.limits import GET_IT_AGAIN, MOST_PAGES, SPLIT_I
 from pensionlens.filings.sources.pages import Page, Wanted
 from pensionlens.filings.sources.text import plain_lines
 
-OCR_IT = "Add a text layer with OCR software, or type its figures in corrections.csv."
-
 _TAIL_BYTES = 65_536
-_FEWEST_CHARACTERS_A_PAGE = 40
 
 
 def pdf_pages(content: bytes, wanted: Wanted) -> list[Page]:
@@ -39,8 +36,6 @@ def _pages(pdf: pdfium.PdfDocument, wanted: Wanted) -> list[Page]:
             text = glyphs.get_text_range()
             check_length(characters := characters + len(text.strip()))
             pages.append(placed_page(page, glyphs, text, number) if wanted(text) else _as_drawn(text, number))
-    if characters < _FEWEST_CHARACTERS_A_PAGE * len(pages):
-        raise InputError("The PDF is a scan: its pages hold no text.", OCR_IT)
     return pages
 
 
