@@ -14,7 +14,7 @@ from pensionlens.filings.sources.markup.fonts import Fonts
 from pensionlens.filings.sources.markup.looks import Look, Role
 from pensionlens.filings.sources.markup.styles import Styles
 from pensionlens.filings.sources.markup.tables import closed_up
-from pensionlens.filings.sources.pages import Line, Page
+from pensionlens.filings.sources.pages import Line, Page, Wanted
 from pensionlens.filings.xbrl_facts import Fact, FactGatherer
 
 _FOOTNOTE_MARK = re.compile(
@@ -53,7 +53,7 @@ class _Reader:
         self._text: list[str] = []
         self._raised: list[str] = []
         self._number = 0  # Of the line where the paragraph starts, once it has.
-        self._is_heading = self._is_bold = True
+        self._is_heading = self._is_bold = self._is_typed = True
 
     def start(self, tag: str, attributes: Mapping[str, str]) -> None:
         self._at = self.fed
@@ -82,7 +82,7 @@ class _Reader:
         self._separate(look, box)
         if look.breaks_before:
             self._end_line()
-            flow.break_page()
+            flow.break_page(attributes.get("data-page", ""))
         if role is _CELL:
             flow.start_cell(attributes.get("colspan"), attributes.get("rowspan"))
         elif role is _ROW:
@@ -141,7 +141,7 @@ class _Reader:
         if not text.isascii():
             text = _UNSEEN.sub("", text)
         if look.raised:
-            self._raised.append(text)
+            self._raised.append(text.replace("\n", " "))
         elif look.preformatted:
             for at, part in enumerate(text.split("\n")):
                 if at:
@@ -161,6 +161,7 @@ class _Reader:
             self._number = self._number or line
             self._is_heading &= look.heading
             self._is_bold &= look.bold
+            self._is_typed &= look.preformatted
         if box.has_top and box.has_left:
             self._pen.draw(box, look, text, line)
 
@@ -189,23 +190,27 @@ class _Reader:
         if self._raised:
             self._lower("", *self._open[-1][:2], self._at)
         if self._number:
-            text = " ".join("".join(self._text).split())
+            typed = "".join(self._text)
+            text = " ".join(typed.split())
             title = self._is_heading or (self._is_bold and len(text) <= _LONGEST_TITLE)
-            self.flow.add(Line(closed_up(text), self._number, title=title), self._pen.take())
-            self._number, self._is_heading, self._is_bold = 0, True, True
+            line = Line(closed_up(text), self._number, (), 0, 0, title)
+            typed = typed.replace("\r", " ").replace("\f", " ") if self._is_typed else ""
+            self.flow.add(line, self._pen.take(), typed)
+            self._number = 0
+            self._is_heading = self._is_bold = self._is_typed = True
         self._text.clear()
 
 
-def html_pages(markup: str) -> tuple[list[Page], tuple[Fact, ...]]:
+def html_pages(markup: str, wanted: Wanted) -> tuple[list[Page], tuple[Fact, ...]]:
     if _is_cut_short(markup):
         raise InputError("The HTML is cut short.", GET_IT_AGAIN)
-    pages, facts = parsed(markup)
+    pages, facts = parsed(markup, wanted)
     if not pages:
         raise InputError("The HTML holds no text.", "Save the report itself, not a page that displays it.")
     return pages, facts
 
 
-def parsed(markup: str) -> tuple[list[Page], tuple[Fact, ...]]:
+def parsed(markup: str, wanted: Wanted) -> tuple[list[Page], tuple[Fact, ...]]:
     reader = _Reader()
     parser = etree.HTMLParser(target=reader, encoding="utf-8", huge_tree=True, no_network=True)
     if "\r" in markup:
@@ -217,7 +222,7 @@ def parsed(markup: str) -> tuple[list[Page], tuple[Fact, ...]]:
         parser.close()
     except etree.LxmlError:
         raise InputError("The HTML is damaged.", GET_IT_AGAIN) from None
-    return reader.flow.pages(), reader.gatherer.facts()
+    return reader.flow.pages(wanted), reader.gatherer.facts()
 
 
 def _is_cut_short(markup: str) -> bool:

@@ -8,6 +8,7 @@ import html
 import re
 from collections.abc import Iterator
 from functools import cache
+from itertools import takewhile
 
 from markdown_it import MarkdownIt
 
@@ -15,11 +16,12 @@ from pensionlens.errors import InputError
 from pensionlens.filings.sources.html import parsed
 from pensionlens.filings.sources.limits import GET_IT_AGAIN, check_length
 from pensionlens.filings.sources.markup.maths import without_maths
-from pensionlens.filings.sources.pages import Page
+from pensionlens.filings.sources.pages import Page, Wanted
 
-_PAGE_BREAK = '<hr style="break-after:page">'
-_UNSHOWN = re.compile(r"<!--.*?(?:-->|\Z)|<(style|script)\b.*?(?:</\1>|\Z)", re.DOTALL | re.IGNORECASE)
-_PAGE_COMMENT = re.compile(r"<!--\s*page[ _-]?break\s*-->", re.IGNORECASE)
+_UNSHOWN = re.compile(r"<!--.*?(?:-->|\Z)|<(style|script)[\s>].*?(?:</\1>|\Z)", re.DOTALL | re.IGNORECASE)
+_PAGE_COMMENT = re.compile(r"<!--\s*+page[ _:=-]{0,2}(?:break|(\d{1,5}))\s*+-->", re.IGNORECASE)
+_PAGE_RULE = re.compile(r"[-=]{2,80} ?page:? (\d{1,5}) ?[-=]{2,80}|\{(\d{1,5})\}-{8,}", re.IGNORECASE)
+_ALIGNED = re.compile(r"\S(?: {3,}+|\t++)[-(£$€]{0,2}\d")
 _HEADING = re.compile(r"#{1,6}(?:\s+|$)")
 _PREFIX = re.compile(r"(?:>\s*)*+(?:[*+]\s+|\[\^[^\]\s]{1,20}\]:\s*)?")
 _RULE = re.compile(r"([-*_=])(?: ?\1){2,}+")
@@ -34,11 +36,11 @@ _RAW_TAG = re.compile(r"<(?=title|textarea|xmp|iframe|noembed|noframes|plaintext
 _LONGEST_MARKED = 20_000
 
 
-def markdown_pages(text: str) -> list[Page]:
+def markdown_pages(text: str, wanted: Wanted) -> list[Page]:
     text = _UNSHOWN.sub(_blanked, text.replace("\r\n", "\n").replace("\r", "\n"))
     text = _PICTURE.sub(_blanked, _RAW_TAG.sub("&lt;", text))
     check_length(len(text))
-    pages, _ = parsed("<body>" + "\n".join(_as_html(text.split("\n"))))
+    pages, _ = parsed("<body>" + "\n".join(_as_html(text.split("\n"))), wanted)
     if not pages:
         raise InputError("The Markdown holds no text.", "Convert the report again, or give its PDF.")
     return pages
@@ -48,39 +50,59 @@ def _blanked(unshown: re.Match[str]) -> str:
     text = unshown[0]
     if text.startswith("<") and not text.endswith(">"):
         raise InputError("The Markdown is cut short, in a comment or a script.", GET_IT_AGAIN)
-    return "\f" * bool(_PAGE_COMMENT.fullmatch(text)) + "\n" * text.count("\n")
+    page = _PAGE_COMMENT.fullmatch(text)
+    return ("" if not page else f"-- page {page[1]} --" if page[1] else "\f") + "\n" * text.count("\n")
 
 
 def _as_html(lines: list[str]) -> Iterator[str]:
-    depth, in_pipes = 0, False
-    for line, following in zip(lines, [*lines[1:], ""], strict=True):
-        before = _PAGE_BREAK if "\f" in line else ""
-        line, following = line.strip(), following.strip()
+    depth, in_pipes, aligned = 0, False, _aligned(lines)
+    for at, (typed, following) in enumerate(zip(lines, [*lines[1:], ""], strict=True)):
+        before = _page_break("") if "\f" in typed else ""
+        line, following = typed.strip(), following.strip()
         if depth and _HEADING.match(line):
             before, depth = "</table>" * depth + before, 0
-        is_row = not depth and "|" in line and (in_pipes or _starts_table(line, following))
+        is_row = not depth and "|" in line and _is_row(line, following, in_pipes)
         if is_row != in_pipes:
-            before, in_pipes = before + ("<table>" if is_row else "</table>"), is_row
-        if line.startswith(("```", "~~~")) and "`" not in line.lstrip("`"):
+            before, in_pipes = ("<table>" if is_row else "</table>") + before, is_row
+        if not line or (line.startswith(("```", "~~~")) and "`" not in line.lstrip("`")):
             yield before
+        elif page := _PAGE_RULE.fullmatch(line):
+            yield before + _page_break(page[1] or str(int(page[2]) + 1))  # Those in braces count from 0.
         elif is_row:
             yield before + ("" if _is_delimiter(line) else _row(line))
         elif (tags := _TABLE_TAG.findall(line)) or depth:
             depth = max(0, depth + tags.count("") - tags.count("/"))
             yield before + _in_table(line)
+        elif at in aligned and not _HEADING.match(line):
+            yield f"{before}<pre>{html.escape(typed.replace('**', '  '))}</pre>"
         else:
             yield before + _paragraph(line, following)
     if depth:
         raise InputError("The Markdown is cut short, in a table.", GET_IT_AGAIN)
 
 
+def _page_break(number: str) -> str:
+    return f'<hr style="break-before:page" data-page="{number}">'
+
+
+def _aligned(lines: list[str]) -> set[int]:
+    """The lines of each paragraph in which spaces or tabs line figures up."""
+    found: set[int] = set()
+    for at, line in enumerate(lines):
+        if ("   " in line or "\t" in line) and at not in found and "|" not in line and _ALIGNED.search(line):
+            for others in (range(at, len(lines)), range(at - 1, -1, -1)):
+                found.update(takewhile(lambda other: lines[other].strip(), others))
+    return found
+
+
 def _is_delimiter(line: str) -> bool:
-    """A row of single dashes with spaces around them may be a row of nils, but then it has no label either."""
     return "|" in line and bool(_DELIMITERS.fullmatch(line))
 
 
-def _starts_table(line: str, following: str) -> bool:
-    return _is_delimiter(following) or (line[0] == "|" and line.count("|") > 2)
+def _is_row(line: str, following: str, in_table: bool) -> bool:
+    if _HEADING.match(line) or _TABLE_TAG.search(line):
+        return False
+    return in_table or _is_delimiter(following) or (line[0] == "|" and line.count("|") > 2)
 
 
 def _row(line: str) -> str:
@@ -95,7 +117,7 @@ def _in_table(line: str) -> str:
 
 
 def _paragraph(line: str, following: str) -> str:
-    if not line or _RULE.fullmatch(line):
+    if _RULE.fullmatch(line):
         return ""
     if prefix := _PREFIX.match(line):
         line = line[prefix.end() :]

@@ -30,12 +30,12 @@ def open_report(name: str, content: bytes, wanted: Wanted) -> Opened:
     if form == "html":
         from pensionlens.filings.sources.html import html_pages
 
-        pages, facts = html_pages(submission or text)
+        pages, facts = html_pages(submission or text, wanted)
         return Opened(Document(name, pages), facts)
     if form == "markdown":
         from pensionlens.filings.sources.markdown import markdown_pages
 
-        return Opened(Document(name, markdown_pages(text)))
+        return Opened(Document(name, markdown_pages(text, wanted)))
     if name.lower().endswith(".pdf"):
         raise InputError("The file is named as a PDF, but is not one.", GET_IT_AGAIN)
     check_length(len(text))

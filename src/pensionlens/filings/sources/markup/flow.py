@@ -1,25 +1,17 @@
 """Paragraphs, rows and placed words in the order of the file, and the pages that they make."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import groupby
-from typing import NamedTuple
+from itertools import count, groupby
 
 from pensionlens.filings.sources.limits import check_length
-from pensionlens.filings.sources.markup.boxes import Placed, Sheet
+from pensionlens.filings.sources.markup.boxes import Placed
+from pensionlens.filings.sources.markup.paging import Entry, page_parts
 from pensionlens.filings.sources.markup.tables import Cell, Table, with_ranges
-from pensionlens.filings.sources.pages import Line, Page, Piece, Word
+from pensionlens.filings.sources.pages import Line, Page, Piece, Wanted
 
-_FEWEST_WORDS = 3  # Fewer placed words than this are a page's furniture.
 _LONGEST_ROW = 200  # In lines. A row with more lays out a page.
 _CARRYING = 10  # What a spanning cell costs in each row, in characters.
-
-
-class _Entry(NamedTuple):
-    line: Line
-    words: Sequence[Placed]
-    page: int  # By page breaks.
-    sheet: int  # By boxes of a page's size.
 
 
 @dataclass
@@ -35,16 +27,19 @@ class Flow:
 
     def __init__(self) -> None:
         self.page, self.sheet, self.characters = 1, 0, 0
-        self._entries: list[_Entry] = []
+        self._entries: list[Entry] = []
         self._open: list[_OpenTable] = []
         self._tables = 0
 
-    def add(self, line: Line, words: Sequence[Placed] = ()) -> None:
-        self._entries.append(_Entry(line, words, self.page, self.sheet))
-        self._charge(len(line.text))
+    def add(self, line: Line, words: Sequence[Placed], typed: str) -> None:
+        self._entries.append(Entry(line, words, typed, self.page, self.sheet))
+        self._charge(len(typed or line.text))
 
-    def break_page(self) -> None:
-        self.page += bool(self._entries) and self._entries[-1].page == self.page
+    def break_page(self, stated: str = "") -> None:
+        if stated.isdecimal() and len(stated) < 6:
+            self.page = int(stated)
+        else:
+            self.page += bool(self._entries) and self._entries[-1].page == self.page
 
     def start_table(self) -> None:
         self._tables += 1
@@ -95,7 +90,7 @@ class Flow:
             number = min((piece.line for piece in pieces if not piece.carried), default=first.line.number)
             title = first.line.title and len(pieces) == 1
             line = Line("", number, tuple(pieces), current.table.number, current.table.row, title)
-            entries.append(_Entry(line, (), first.page, first.sheet))
+            entries.append(Entry(line, (), "", first.page, first.sheet))
 
     def end_table(self) -> None:
         self.end_row()
@@ -105,7 +100,7 @@ class Flow:
         for at, pieces in zip(places, with_ranges([entries[at].line.pieces for at in places]), strict=True):
             entries[at] = entries[at]._replace(line=_row(entries[at].line, pieces))
 
-    def pages(self) -> list[Page]:
+    def pages(self, wanted: Wanted) -> list[Page]:
         """A page that has both placed words and lines comes as several of one number."""
         while self._open:
             self.end_table()
@@ -114,8 +109,9 @@ class Flow:
         by_sheet = self.sheet > 0 and placed > self.characters / 4
         has_pages = by_sheet or (bool(entries) and entries[-1].page > 1)
         pages: list[Page] = []
+        tables = count(self._tables + 1)
         for number, group in groupby(entries, lambda entry: max(entry.sheet, 1) if by_sheet else entry.page):
-            pages += _parts(list(group), number if has_pages else None)
+            pages += page_parts(list(group), number if has_pages else None, wanted, tables)
         return pages
 
     def _charge(self, characters: int) -> None:
@@ -130,35 +126,3 @@ def _row(line: Line, pieces: Sequence[Piece]) -> Line:
         for text, left, right, _, at, carried in pieces
     ]
     return Line(" ".join([piece.text for piece in own]), number, tuple(own), table, row, title)
-
-
-def _parts(entries: list[_Entry], number: int | None) -> Iterator[Page]:
-    lines: list[Line] = []
-    for _, group in groupby(entries, lambda entry: bool(entry.words)):
-        run = list(group)
-        words = [word for entry in run for word in entry.words]
-        if len(words) < _FEWEST_WORDS:
-            lines += [entry.line for entry in run]
-            continue
-        if lines:
-            yield Page(lines, number=number)
-            lines = []
-        sheets: dict[tuple[Sheet, int], list[Word]] = {}
-        for word, sheet, turns in words:
-            sheets.setdefault((sheet, turns), []).append(word)
-        yield from (_placed_page(on_it, *key, number) for key, on_it in sheets.items())
-    if lines:
-        yield Page(lines, number=number)
-
-
-def _placed_page(words: list[Word], sheet: Sheet, turns: int, number: int | None) -> Page:
-    width, height = (sheet.height, sheet.width) if turns % 2 else (sheet.width, sheet.height)
-    if turns or not width:
-        x, y = min(word.left for word in words), min(word.top for word in words)
-        words = [
-            Word(text, left - x, top - y, right - x, bottom - y, line)
-            for text, left, top, right, bottom, line in words
-        ]
-    width = width or max(1.0, *(word.right for word in words))
-    height = height or max(1.0, *(word.bottom for word in words))
-    return Page(words=words, width=width, height=height, number=number)
