@@ -6,126 +6,163 @@ each side must also make sense without the other: as prose, or as a table with l
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from itertools import pairwise
 from operator import attrgetter
 from typing import NamedTuple
 
 from pensionlens.filings.layout.runs import Row, Run, is_figure, rows_of
 
-_MOST_EDGES, _MOST_DIVISIONS = 8, 8
+_MOST_EDGES, _MOST_DIVISIONS = 6, 8
 # In ems.
-_FLUSH, _NARROWEST_GUTTER, _INDENT, _NARROWEST_COLUMN, _NEXT_LINE = 0.4, 0.75, 3.0, 8.0, 2.1
+_FLUSH, _PADDING, _INDENT, _NEXT_LINE = 0.4, 1.2, 3.0, 2.1
+_NARROWEST_CHANNEL, _NARROWEST_COLUMN = 0.55, 8.0
 _WORDS_OF_PROSE = 5
 _HAS_WORD = re.compile(r"[^\W\d_]{3}").search
 _YEAR = re.compile(r"(?:19|20)\d\d")
 
 
+class _Edge(NamedTuple):
+    """Just left of where lines of words begin. It is `known` once it has proved a gutter elsewhere on the page."""
+
+    x: float
+    em: float
+    known: bool = False
+
+
 class _Gutter(NamedTuple):
     rows: int
-    edge: float
+    edge: _Edge
     top: float
     bottom: float
 
 
-def blocks_of(runs: Sequence[Run], em: float, depth: int = 0) -> list[list[Row]]:
+class _Side(NamedTuple):
+    width: float
+    flowing: int  # The most lines in a row that each run on into the next.
+    is_table: bool
+    labels: int  # Of rows with figures.
+
+
+def blocks_of(runs: Sequence[Run], em: float) -> list[list[Row]]:
     """The rows of each part of the page that is read from top to bottom, in the order of reading."""
+    return _blocks(sorted(runs, key=attrgetter("middle")), em, [], 0)
+
+
+def _blocks(runs: list[Run], em: float, known: list[_Edge], depth: int) -> list[list[Row]]:
     if not runs:
         return []
-    edges = _edges(runs, em) if depth < _MOST_DIVISIONS else []
-    gutters = [gutter for edge in edges for gutter in _gutters(runs, edge, em)]
+    edges = [*known, *_edges(runs, em)] if depth < _MOST_DIVISIONS else []
+    gutters = [gutter for edge in edges for gutter in _gutters(runs, edge)]
     if not gutters:
         return [rows_of(runs)]
-    _, edge, top, bottom = max(gutters, key=lambda gutter: (gutter.rows, -gutter.edge))
+    _, edge, top, bottom = max(gutters, key=lambda gutter: (gutter.rows, -gutter.edge.x))
     parts: list[list[Run]] = [[], [], [], []]
     above, left, right, below = parts
     for run in runs:
-        beside = left if run.left < edge else right
+        beside = left if run.left < edge.x else right
         (above if run.middle < top else below if run.middle > bottom else beside).append(run)
-    return [block for part in parts for block in blocks_of(part, em, depth + 1)]
+    if not edge.known and len(known) < _MOST_EDGES:
+        known.append(edge._replace(known=True))
+    # The columns go first, so that what they prove is known above them.
+    blocks = {at: _blocks(parts[at], em, known, depth + 1) for at in (1, 2, 0, 3)}
+    return [block for at in sorted(blocks) for block in blocks[at]]
 
 
-def _edges(runs: Sequence[Run], em: float) -> list[float]:
-    """Just left of each place where several lines of words begin."""
-    margin = min(run.left for run in runs) + _NARROWEST_COLUMN * em / 2
+def _edges(runs: list[Run], em: float) -> Iterator[_Edge]:
+    margin = min([run.left for run in runs]) + _NARROWEST_COLUMN * em / 2
+    worded = [run for run in runs if run.left > margin and _HAS_WORD(run.text)]
     groups: list[list[float]] = []
-    for left in sorted(run.left for run in runs if run.left > margin and _HAS_WORD(run.text)):
+    for left in sorted([run.left for run in worded]):
         if groups and left - groups[-1][0] < _FLUSH * em:
             groups[-1].append(left)
         else:
             groups.append([left])
-    groups.sort(key=len, reverse=True)
-    return [group[0] - _FLUSH * em / 2 for group in groups[:_MOST_EDGES] if len(group) > 1]
+    for first, *others in sorted(groups, key=len, reverse=True)[:_MOST_EDGES]:
+        if others:
+            # A heading starts a little left of a table's labels, which are padded.
+            left = min(run.left for run in worded if first - _PADDING * em < run.left <= first <= run.right)
+            yield _Edge(left - _FLUSH * em / 2, em)
 
 
-def _gutters(runs: Sequence[Run], edge: float, em: float) -> Iterator[_Gutter]:
-    channel = edge - (_NARROWEST_GUTTER - _FLUSH / 2) * em
+def _gutters(runs: list[Run], edge: _Edge) -> Iterator[_Gutter]:
+    x, em, _ = edge
+    channel = x - _NARROWEST_CHANNEL * em
     band: list[Run] = []
     last_crossing = float("-inf")
-    for run in sorted(runs, key=attrgetter("middle")):
-        if run.left < edge and run.right > channel:
-            band = [other for other in band if run.middle - other.middle > em / 2]
-            yield from _gutters_in(band, edge, em, run.middle)
+    for run in runs:
+        if run.left < x and run.right > channel:
+            while band and run.middle - band[-1].middle <= em / 2:
+                band.pop()
+            if band:
+                yield from _gutters_in(band, edge, run.middle)
             band, last_crossing = [], run.middle
         elif run.middle - last_crossing > em / 2:
             band.append(run)
-    yield from _gutters_in(band, edge, em, None)
+    yield from _gutters_in(band, edge, None)
 
 
-def _gutters_in(band: list[Run], edge: float, em: float, crossed_at: float | None) -> Iterator[_Gutter]:
-    if sum(edge <= run.left < edge + 2 * _FLUSH * em for run in band) < 2:
+def _gutters_in(band: list[Run], edge: _Edge, crossed_at: float | None) -> Iterator[_Gutter]:
+    flush = sum([_is_flush(run, edge) for run in band])
+    if flush < (1 if edge.known else 2) or all(run.left >= edge.x for run in band):
         return
-    for rows in _between_wide_tables(rows_of(band), edge, em, crossed_at):
+    for rows in _between_wide_tables(rows_of(band), edge, crossed_at):
         runs = [run for row in rows for run in row]
-        left = rows_of(run for run in runs if run.left < edge)
-        right = rows_of(run for run in runs if run.left >= edge)
-        if left and len(right) > 1 and _are_apart(left, right, edge, em):
+        if _are_apart(runs, edge):
             middles = [run.middle for run in runs]
-            yield _Gutter(len(left) + len(right), edge, min(middles), max(middles))
+            yield _Gutter(len(rows), edge, min(middles), max(middles))
 
 
-def _between_wide_tables(
-    rows: list[Row], edge: float, em: float, crossed_at: float | None
-) -> Iterator[list[Row]]:
+def _is_flush(run: Run, edge: _Edge) -> bool:
+    return 0 <= run.left - edge.x < (_PADDING + _FLUSH) * edge.em and bool(_HAS_WORD(run.text))
+
+
+def _has_own_start(right: Row, edge: _Edge) -> bool:
+    """Whether what is right of the edge starts as a line of a column does, and not as a column's heading."""
+    if not right or right[0].left > edge.x + _INDENT * edge.em or not _HAS_WORD(right[0].text):
+        return False
+    is_tight = right[0].left < edge.x + 2 * _FLUSH * edge.em
+    return is_tight or len(right) == 1 or any(map(_is_amount, right))
+
+
+def _between_wide_tables(rows: list[Row], edge: _Edge, crossed_at: float | None) -> Iterator[list[Row]]:
     """A table as wide as the page may leave the channel white. It shows by figures with no label on their side."""
-    start = free = 0  # No row from `free` on has a label on the right, or prose on the left.
+    start = free = 0  # No row from `free` on has a label on the right.
     bridges: list[int] = []
     for at, row in enumerate([*rows, []]):
-        left = [run for run in row if run.left < edge]
+        left = [run for run in row if run.left < edge.x]
         right = row[len(left) :]
-        if row and not (right and right[0].left < edge + _INDENT * em and _HAS_WORD(right[0].text)):
-            if (
-                left
-                and any(map(_is_amount, right))
-                and not _runs_on(left[-1], rows[at + 1 : at + 3], edge, em)
-            ):
+        if row and not _has_own_start(right, edge):
+            if left and _are_bare_figures(right, edge) and not _reaches(left[-1], edge):
                 bridges.append(at)
             continue
-        if not row and crossed_at is not None:
-            top = _top_of_headings(rows, bridges[0] if bridges else at, free, edge, em, crossed_at)
-            yield rows[start:top]
-            return
-        if len(bridges) > 1:
-            yield rows[start : _top_of_headings(rows, bridges[0], free, edge, em, None)]
-            start = bridges[-1] + 1
+        is_crossed = not row and crossed_at is not None
+        # One such row may be a total, unless it comes before any of its table.
+        if is_crossed or len(bridges) > 1 or bridges == [0]:
+            first, below = (bridges[0], rows[bridges[0]][0].middle) if bridges else (at, crossed_at or 0.0)
+            yield rows[start : free + _top_of_headings(rows[free:first], below, edge)]
+            start = at if is_crossed else bridges[-1] + 1
         free, bridges = at + 1, []
     yield rows[start:]
 
 
-def _runs_on(run: Run, below: list[Row], edge: float, em: float) -> bool:
-    """Whether it is a full line of prose, which reaches the gutter."""
-    return _words(run) > _WORDS_OF_PROSE and edge - run.right < 2 * _INDENT * em
+def _are_bare_figures(right: Row, edge: _Edge) -> bool:
+    is_labelled = bool(right) and right[0].left < edge.x + 2 * _FLUSH * edge.em and not _is_amount(right[0])
+    return not is_labelled and any(map(_is_amount, right))
 
 
-def _top_of_headings(
-    rows: list[Row], first: int, free: int, edge: float, em: float, crossed_at: float | None
-) -> int:
-    top, below = first, rows[first][0].middle if first < len(rows) else crossed_at or 0.0
-    for at in range(first - 1, free - 1, -1):
-        row = rows[at]
-        if below - row[0].middle > 1.5 * _NEXT_LINE * em:
+def _reaches(run: Run, edge: _Edge) -> bool:
+    """Whether it is a full line of prose."""
+    return _words(run) > _WORDS_OF_PROSE and edge.x - run.right < 2 * _INDENT * edge.em
+
+
+def _top_of_headings(above: list[Row], below: float, edge: _Edge) -> int:
+    """The first of the rows over a wide table that belongs to it."""
+    top = len(above)
+    for at in reversed(range(len(above))):
+        row = above[at]
+        if below - row[0].middle > 1.5 * _NEXT_LINE * edge.em:
             break
-        if row[-1].left >= edge:
+        if row[-1].left >= edge.x:
             top = at
         below = row[0].middle
     return top
@@ -133,35 +170,39 @@ def _top_of_headings(
 
 def _is_amount(run: Run) -> bool:
     text = run.words[0].text
-    return bool(is_figure(text)) and not _YEAR.fullmatch(text) and not _HAS_WORD(run.text)
+    if not is_figure(text) or _YEAR.fullmatch(text):
+        return False
+    return len(run.words) < 3 or not _HAS_WORD(run.text)
 
 
 def _words(run: Run) -> int:
     return run.text.count(" ") + 1
 
 
-@dataclass(frozen=True)
-class _Side:
-    width: float
-    paragraph: int  # The most lines in a row that each run on into the next.
-    is_table: bool
-
-
-def _are_apart(left_rows: list[Row], right_rows: list[Row], edge: float, em: float) -> bool:
-    flush = [row for row in right_rows if row[0].left < edge + _INDENT * em]
+def _are_apart(runs: list[Run], edge: _Edge) -> bool:
+    x, em, known = edge
+    left_rows = rows_of([run for run in runs if run.left < x])
+    right_rows = rows_of([run for run in runs if run.left >= x])
+    flush = [row for row in right_rows if row[0].left < x + _INDENT * em and not _is_amount(row[0])]
+    if not left_rows or not flush:
+        return False
+    if known:
+        return any(_has_own_start(row, edge) and row[0].left < x + 2 * _FLUSH * em for row in flush)
     if len(flush) < 2:
         return False
     left, right = _side(left_rows, em, -1), _side(flush, em, 0)
     narrower, wider = sorted((left.width, right.width))
     is_even = narrower > 0.4 * wider and narrower > _NARROWEST_COLUMN * em
-    if left.paragraph > 1 or left.is_table:
-        if right.paragraph > 1 or (is_even and (right.is_table or right.paragraph)):
-            return True
-    elif is_even and left.paragraph and right.paragraph:
+    left_stands = left.flowing > 1 or left.is_table
+    if right.flowing > 1 and (left_stands or is_even):
         return True
-    # A margin holds a menu or a caption, whose lines are out of step with the text's.
-    is_text = max(left.paragraph, right.paragraph) > 1
-    return is_text and _out_of_step(left_rows, right_rows, em)
+    # Two rows with a label are little proof, so their side must then be as wide as the other.
+    is_table = right.is_table and (right.labels > 2 or narrower > 0.75 * wider)
+    if is_even and ((left_stands and is_table) or (right.flowing and (left_stands or left.flowing))):
+        return True
+    if is_even and left.flowing > 2 and not right.labels:
+        return True
+    return max(left.flowing, right.flowing) > 1 and _is_margin(left_rows, right_rows, em)
 
 
 def _side(rows: list[Row], em: float, nearest: int) -> _Side:
@@ -184,15 +225,14 @@ def _side(rows: list[Row], em: float, nearest: int) -> _Side:
     # Words in the midst of a table repeat themselves, or hold a figure: "Increase", "Down by 0.5%".
     names = {label.split()[0] for label in labels if "%" not in label}
     width = max(row[-1].right for row in rows) - min(row[0].left for row in rows)
-    return _Side(width, longest, len(names) > (1 if len(names) == len(labels) else 2))
+    return _Side(width, longest, len(names) > (1 if len(names) == len(labels) else 2), len(labels))
 
 
 def _phrase(row: Row, em: float, nearest: int) -> Row:
     """The runs at one end of a row that only the wide spaces of justified text part."""
-    runs = row if nearest == 0 else row[::-1]
     count = 1
-    for one, other in pairwise(runs):
-        if max(other.left - one.right, one.left - other.right) > 1.5 * em:
+    for one, other in pairwise(row if nearest == 0 else row[::-1]):
+        if max(other.left - one.right, one.left - other.right) > 1.5 * em or _is_amount(other):
             break
         count += 1
     return row[:count] if nearest == 0 else row[-count:]
@@ -202,13 +242,13 @@ def _has_figures(row: Row, nearest: int) -> bool:
     """Whether a label leads to figures, on this side of any further gutter."""
     if len(row) < 2 or not _HAS_WORD(row[0].text):
         return False
-    cells = row[1:3] if nearest == 0 else row[-2:]
-    return any(map(_is_amount, cells))
+    return any(map(_is_amount, row[1:3] if nearest == 0 else row[-2:]))
 
 
-def _out_of_step(left: list[Row], right: list[Row], em: float) -> bool:
+def _is_margin(left: list[Row], right: list[Row], em: float) -> bool:
+    """A margin holds a menu or a caption, whose few lines are out of step with the text's."""
     fewer, more = sorted((left, right), key=len)
-    if len(fewer) < 3 or any(_is_amount(row[0]) for row in right[:50] if fewer is right):
+    if len(fewer) < 3 or any(_is_amount(run) for row in fewer for run in row[-1:] if fewer is right):
         return False
     levels = {round(row[0].middle / em * 10) + near for row in more for near in (-1, 0, 1)}
     in_step = sum(round(row[0].middle / em * 10) in levels for row in fewer)

@@ -14,7 +14,7 @@ _CLOSING = frozenset((")", "%", ")%", "%)"))
 _THOUSANDS = re.compile(rf"[(+$£€¥{DASHES}]*\d{{1,3}} \d{{3}}(?:[.,]\d+)?\)?")
 _BULLET = re.compile(rf"[^\w$£€¥%{DASHES}]|[{DASHES}]|\(?(?:\d{{1,2}}|[a-z]|[ivx]{{2,4}})[.)]")
 # In ems.
-_WIDE, _WIDEST_JUSTIFIED, _INDENT, _ALIGNED = 1.6, 6.0, 3.0, 0.08
+_WIDE, _VERY_WIDE, _WIDEST_JUSTIFIED, _INDENT, _ALIGNED = 0.8, 1.6, 6.0, 3.0, 0.08
 _ROWS_NEAR = 6
 _WORDS_OF_PROSE = 8
 
@@ -46,7 +46,9 @@ def _with_signs(words: list[Word]) -> list[Word]:
     for word in words[1:]:
         last = joined[-1]
         if word.text in _CLOSING:
-            belongs = word.left - last.right < _WIDE * (last.bottom - last.top) and bool(is_figure(last.text))
+            belongs = word.left - last.right < _VERY_WIDE * (last.bottom - last.top) and bool(
+                is_figure(last.text)
+            )
         else:
             belongs = (
                 last.text[-1] in "$£€¥(" and bool(_OPENING.fullmatch(last.text)) and _is_value(word.text)
@@ -65,27 +67,35 @@ def _is_value(text: str) -> bool:
 
 def _plain_cells(words: list[Word], em: float, space: float, margin: float) -> list[Cell]:
     """The cells that a row shows by itself: wide gaps part them, and so does any gap between closing figures."""
-    cells, wide = [[words[0]]], _WIDE * em
+    at_margin = words[0].left < margin + _INDENT * em
+    cells, wide = [[words[0]]], max(_WIDE, 2.5 * space) * em
     for last, word in pairwise(words):
-        if word.left - last.right > wide:
+        gap = word.left - last.right
+        # A width that was only estimated leaves uneven spaces in a label or a sentence.
+        if gap > wide and (
+            gap > _VERY_WIDE * em or len(cells) > 1 or not at_margin or not word.text.islower()
+        ):
             cells.append([word])
         else:
             cells[-1].append(word)
     if len(cells) > 1:
-        if words[0].left < margin + _INDENT * em and _is_justified(words, em):
+        if _is_justified(words, em, at_margin):
             return [words]
         if len(cells[0]) == 1 and _BULLET.fullmatch(words[0].text) and cells[1][0].text[0].isalpha():
             cells[:2] = [cells[0] + cells[1]]
     return [part for cell in cells for part in _figures_apart(cell, em, space)]
 
 
-def _is_justified(words: list[Word], em: float) -> bool:
-    gaps = [word.left - last.right for last, word in pairwise(words)]
-    return (
-        len(gaps) > 1
-        and max(gaps) < min(min(gaps) + 0.2 * em, _WIDEST_JUSTIFIED * em)
-        and 2 * sum(word.text[0].islower() for word in words) >= len(words)
-    )
+def _is_justified(words: list[Word], em: float, at_margin: bool) -> bool:
+    """Whether its widest gap is also its usual one. Even columns of headings are so too, but repeat themselves."""
+    gaps = sorted([word.left - last.right for last, word in pairwise(words)])
+    texts = {word.text for word in words if not is_figure(word.text)}
+    if len(gaps) < 2 or gaps[-1] > _WIDEST_JUSTIFIED * em or 3 * len(texts) < 2 * len(words):
+        return False
+    if at_margin and gaps[-1] - gaps[0] < 0.25 * em:
+        return True
+    is_sentence = len(texts) > 3 and 2 * sum(text.islower() for text in texts) >= len(texts)
+    return is_sentence and gaps[-1] - gaps[len(gaps) // 3] < 0.15 * em
 
 
 def _figures_apart(cell: Cell, em: float, space: float) -> list[Cell]:
