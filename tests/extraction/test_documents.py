@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from report_files import as_html, as_pdf, as_text, lines, pages, tarred, zipped
 
 from pensionlens import InputError
+from pensionlens.filings.layout.words import lines_of
 from pensionlens.filings.sources import limits
 from pensionlens.filings.sources import pdf as documents_pdf
 from pensionlens.filings.sources.archives import ReportSearch, short_names
@@ -16,9 +17,15 @@ REPORT = pages()
 TEXT, HTML, PDF = as_text(REPORT), as_html(REPORT), as_pdf(REPORT)
 
 
+def opened(content, name="report"):
+    return open_report(name, content, lambda _: True).document.pages
+
+
 def shown(content, name="report"):
-    text = open_report(name, content).document.text
-    return [[line.strip() for line in page.split("\n")] for page in text.rstrip("\f").split("\f")]
+    found = {}
+    for page in opened(content, name):
+        found.setdefault(page.number, []).extend(" ".join(line.text.split()) for line in lines_of(page))
+    return [list(filter(None, page)) for page in found.values() if any(page)]
 
 
 @pytest.mark.parametrize(
@@ -38,33 +45,70 @@ def test_a_damaged_byte_does_not_change_the_encoding():
     assert "£000 £000" in shown(TEXT + b"\n\xff\0")[0]
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "mac-roman", "iso-8859-15", "cp1252"])
+@pytest.mark.parametrize("declaration", ['<meta charset="{}">', "<?xml version='1.0' encoding='{}'?>"])
+def test_html_is_read_in_the_encoding_that_it_declares(encoding, declaration):
+    markup = f"{declaration.format(encoding)}<html><p>£5 or €6</p></html>"
+    assert shown(markup.encode(encoding)) == [["£5 or €6"]]
+
+
 @pytest.mark.parametrize(
-    ("markup", "expected"),
-    [
-        ("<table><tr><td>Rate<sup>1</sup><td>4.5<sup>(2)</sup><td>%</table>", ["Rate 4.5%"]),
-        ("<p>31<sup>st</sup> Dec<b>ember</b></p><script>var x = 1</script>", ["31st December"]),
-        ("<p>a</p><div style='DISPLAY: none'><p>b</p></div><p>c&nbsp;&amp;d<br>e", ["a", "c &d", "e"]),
-        ("<pre>Rate   4.5\nAssets  12</pre>", ["Rate 4.5", "Assets 12"]),
-        ("<title/><script/><table><tr><td><table><tr><td>a<tr><td>b</table></table>", ["a", "b"]),
-        (
-            "<div style='top:9px'>Rate</div><div style='top:9px'>4.5</div><div style='top:20px'>x</div>",
-            ["Rate 4.5", "x"],
-        ),
-        ("<div style='margin-top:9px'>a</div><div style='margin-top:9px'>b</div>", ["a", "b"]),
-        (
-            "<div class='c y1'><div class='t y7'>a</div></div><div class='c y2'><div class='t y7'>b</div></div>",
-            ["a", "b"],
-        ),
-    ],
+    "declared", ["utf-8", "utf-16", "latin1", "rot13", "hex", "idna", "cp037", "unheard-of"]
 )
-def test_html_is_laid_out_as_a_browser_would(markup, expected):
-    assert shown(markup.encode(), "report.html") == [expected]
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252"])
+def test_a_false_declaration_is_not_believed(declared, encoding):
+    assert shown(f"<html><meta charset={declared}><p>£5 or €6</p></html>".encode(encoding)) == [["£5 or €6"]]
+
+
+TABLE = "<table><tr><td>Rate</td><td></td><td>1.9</td></tr></table>"
+
+
+@pytest.mark.parametrize("name", ["a.txt", "a.md", "a.html", "a"])
+@pytest.mark.parametrize(
+    "content",
+    [
+        "**Note**\n\n| Rate | | 1.9 |\n|---|---|---|",
+        f"{TABLE}\n\n# One\n\n# Two\n\n**Note**",
+        f"<html><body>{TABLE}</body></html>\n\n## One\n\n## Two\n\n**Note**",
+        f"<!DOCTYPE html><p>Note</p>{TABLE}<pre>\n## a\n## b</pre>",
+        f"<div>\nNo<b>te</b></div>{TABLE}",
+        f"<!--{' ' * 9_000}--><html><p>Note</p>{TABLE}</html>",
+    ],
+    ids=["pipes", "table first", "wrapped table", "html", "fragment", "long comment"],
+)
+def test_the_content_decides_the_format(content, name):
+    found = [line for page in opened(content.encode(), name) for line in page.lines]
+    assert "Note" in [line.text for line in found]
+    assert [[piece.left for piece in line.pieces] for line in found if line.table] == [[0, 2]]
+
+
+@pytest.mark.parametrize("text", ["Profit *\n# Restated *\n# Unaudited", "<TABLE>\n<S> <C>\na <b\n</TABLE>"])
+def test_text_with_a_few_marks_is_still_text(text):
+    assert [line.text for line in opened(text.encode(), "a.txt")[0].lines] == text.split("\n")
+
+
+def test_an_edgar_submission_gives_the_documents_that_people_read():
+    documents = {
+        "10-K": "<html><p>Cover</p></html>",
+        "GRAPHIC": "begin 644 a.jpg\nM<TD>",
+        "EX-13": f"<XBRL>\n<html>{TABLE}</html>\n</XBRL>",
+        "EX-21": "A <b> Ltd",
+        "XML": "<html><p>Rendered</p></html>",
+    }
+    parts = (
+        f"<DOCUMENT>\n<TYPE>{kind}\n<TEXT>\n{body}\n</TEXT>\n</DOCUMENT>" for kind, body in documents.items()
+    )
+    filing = "<SEC-DOCUMENT>\n<SEC-HEADER>\n</SEC-HEADER>\n" + "\n".join(parts)
+    found = [(line.text, line.number) for page in opened(filing.encode(), "a.txt") for line in page.lines]
+    assert found == [("Cover", 7), ("Rate 1.9", 21), ("A <b> Ltd", 28)]
+    with pytest.raises(InputError, match="cut short"):
+        opened(filing[: filing.index("1.9")].encode())
 
 
 def test_an_entity_cannot_pull_in_a_file(tmp_path):
     (secret := tmp_path / "secret.txt").write_text("private")
     markup = f'<!DOCTYPE html [<!ENTITY e SYSTEM "{secret.as_uri()}">]><html><p>a &e;</p></html>'
-    assert "private" not in open_report("report.xhtml", markup.encode()).document.text
+    assert "private" not in str(shown(markup.encode(), "report.xhtml"))
 
 
 @pytest.mark.parametrize(
@@ -84,7 +128,7 @@ def test_an_entity_cannot_pull_in_a_file(tmp_path):
 )
 def test_a_bad_file_gets_a_reason_and_a_remedy(content, reason):
     with pytest.raises(InputError, match=reason) as refusal:
-        open_report("report.pdf", content)
+        opened(content, "report.pdf")
     assert refusal.value.remedy
 
 
@@ -92,10 +136,10 @@ def test_the_limits_of_pages_and_characters_hold(monkeypatch):
     monkeypatch.setattr(limits, "MOST_CHARACTERS", 300)
     for content in (TEXT, HTML, PDF):
         with pytest.raises(InputError, match="300 characters"):
-            open_report("report", content)
+            opened(content)
     monkeypatch.setattr(documents_pdf, "MOST_PAGES", 1)
     with pytest.raises(InputError, match="more pages"):
-        open_report("report", PDF)
+        opened(PDF)
 
 
 def damaged(originals):
@@ -109,7 +153,7 @@ def damaged(originals):
 @given(damaged([TEXT, HTML, PDF]))
 def test_damage_gives_text_or_a_reason_and_nothing_else(content):
     with suppress(InputError):
-        assert open_report("report", content).document.text.encode()
+        assert "".join(map("".join, shown(content))).encode()
 
 
 def found(folder, **files):
@@ -123,6 +167,17 @@ def test_reports_are_found_through_archives_and_nothing_is_unpacked(tmp_path):
     outer = tarred({"package.zip": package, "../../b.pdf": PDF, "c.txt.gz": gzip.compress(TEXT)}, "xz")
     assert found(tmp_path, all=outer) == {"a.xhtml": HTML, "b.pdf": PDF, "c.txt": TEXT}
     assert [path.name for path in tmp_path.iterdir()] == ["all"]
+
+
+def test_markdown_is_a_report_unless_it_is_a_note_on_the_folder(tmp_path):
+    notes = dict.fromkeys(["README.md", "readme.txt", "LICENSE", "CHANGELOG.md"], b"x")
+    reports = dict.fromkeys(["a.md", "b.markdown", "readmere-2023.md"], TEXT)
+    assert found(tmp_path, z=zipped({"c.md": TEXT, "docs/README.md": b"x"}), **notes, **reports).keys() == {
+        *reports,
+        "c.md",
+    }
+    search = ReportSearch([tmp_path, tmp_path / "README.md"])
+    assert "README.md" in [file.name for file in search] and search.passed_over == 4
 
 
 def test_an_oversized_file_is_refused_and_its_neighbours_are_not(tmp_path, monkeypatch):

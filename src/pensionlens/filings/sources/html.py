@@ -127,9 +127,10 @@ class _Reader:
 
     def data(self, text: str) -> None:
         look, box, _, _ = self._open[-1]
-        line = self._at
+        line = min(self._at, self.fed)
         if "\n" in text:
-            self._at = min(line + text.count("\n"), self.fed)
+            # An entity may also stand for a line end, so the count can run ahead.
+            self._at = min(line + text.count("\n"), self.fed + 1)
             if not look.preformatted:
                 line = min(line + text.count("\n", 0, len(text) - len(text.lstrip())), self.fed)
         if look.hidden or look.unseen:

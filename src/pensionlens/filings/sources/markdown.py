@@ -23,7 +23,8 @@ _PAGE_COMMENT = re.compile(r"<!--\s*+page[ _:=-]{0,2}(?:break|(\d{1,5}))\s*+-->"
 _PAGE_RULE = re.compile(r"[-=]{2,80} ?page:? (\d{1,5}) ?[-=]{2,80}|\{(\d{1,5})\}-{8,}", re.IGNORECASE)
 _ALIGNED = re.compile(r"\S(?: {3,}+|\t++)[-(£$€]{0,2}\d")
 _HEADING = re.compile(r"#{1,6}(?:\s+|$)")
-_PREFIX = re.compile(r"(?:>\s*)*+(?:[*+]\s+|\[\^[^\]\s]{1,20}\]:\s*)?")
+_QUOTED = re.compile(r"^(?:>(?:\s++|$))++")
+_PREFIX = re.compile(r"\*\s+|\[\^[^\]\s]{1,20}\]:\s*")
 _RULE = re.compile(r"([-*_=])(?: ?\1){2,}+")
 _DELIMITERS = re.compile(r"\|?\s*+:?-++:?\s*+(?:[|+]\s*+:?-++:?\s*+)*+\|?")
 _PIPE = re.compile(r"(?<!\\)\|")
@@ -55,21 +56,23 @@ def _blanked(unshown: re.Match[str]) -> str:
 
 
 def _as_html(lines: list[str]) -> Iterator[str]:
-    depth, in_pipes, aligned = 0, False, _aligned(lines)
+    depth, in_pipes, first_row, aligned = 0, False, 0, _aligned(lines)
     for at, (typed, following) in enumerate(zip(lines, [*lines[1:], ""], strict=True)):
         before = _page_break("") if "\f" in typed else ""
-        line, following = typed.strip(), following.strip()
+        line, following = typed.strip() if depth else _QUOTED.sub("", typed.strip()), following.strip()
         if depth and _HEADING.match(line):
             before, depth = "</table>" * depth + before, 0
         is_row = not depth and "|" in line and _is_row(line, following, in_pipes)
         if is_row != in_pipes:
             before, in_pipes = ("<table>" if is_row else "</table>") + before, is_row
+            first_row = at
         if not line or (line.startswith(("```", "~~~")) and "`" not in line.lstrip("`")):
             yield before
         elif page := _PAGE_RULE.fullmatch(line):
             yield before + _page_break(page[1] or str(int(page[2]) + 1))  # Those in braces count from 0.
         elif is_row:
-            yield before + ("" if _is_delimiter(line) else _row(line))
+            is_rule = _is_delimiter(line) and (at - first_row < 2 or "--" in line)
+            yield before + ("" if is_rule else _row(line))
         elif (tags := _TABLE_TAG.findall(line)) or depth:
             depth = max(0, depth + tags.count("") - tags.count("/"))
             yield before + _in_table(line)

@@ -8,7 +8,7 @@ _MATHS = re.compile(
     r"|\\\((?P<b>(?:[^\\<>|]|\\[^()]){1,400}?)\\\)"
     r"|(?<![\\A-Z])\$(?P<c>(?:[^$\\<|]|\\.|<(?![/a-z])){1,400}+)\$(?!\d)"
 )
-_COMMAND = re.compile(r"\\[a-zA-Z]{2}|\\[%$,; ]|[\^_][{\d]")
+_COMMAND = re.compile(r"\\[a-zA-Z]{2}|\\[%$,; ]|[\^_] ?[{\d]")
 _BARE_NUMBER = re.compile(r"[-+(£€{]{0,3}\d[-+/\d.,{}() %£€]*(?<! )(?:[mkx]|bn)?\)?")
 _PROSE = re.compile(r"(?<![\\{a-zA-Z])[a-z]{3,} [a-z]{2,}")
 _WORDS = re.compile(r"\\(?:text[a-z]{0,2}|mbox|operatorname) ?\{([^{}]*)\}")

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from pensionlens.filings.sources.pages import Line, Piece
 
-_DASHES = "-\u2010\u2011\u2012\u2013\u2014\u2212"
+_DASHES = r"\-\u2010-\u2014\u2212"
 _CURRENCY = r"(?:[A-Z]{0,3}[$£€¥])"
 _OPENER = re.compile(rf"{_CURRENCY} ?\(?|\( ?{_CURRENCY}?")
 _CLOSER = re.compile(r"\) ?%?|% ?\)?")
@@ -15,7 +15,7 @@ _FIGURE = re.compile(
     rf"(?!(?:19|20)\d\d$)[(+{_DASHES} ]{{0,2}}{_CURRENCY}?[( {_DASHES}]{{0,2}}"
     rf"(?:\.?\d[\d,.]{{0,20}}|[{_DASHES}]|(?i:n/?[am]|nil))[ )%]{{0,4}}"
 )
-_RANGE_MARKS = {*_DASHES, "to"}
+_RANGE_MARKS = {*"-\u2010\u2011\u2012\u2013\u2014\u2212", "to"}
 _RANGE_MARK = re.compile(r" ?to ?|(?<=[\d%)]) ?[-\u2013] ?")
 _SPLIT_FIGURE = re.compile(r" (?:(?<=[\d)] )(?=[)%](?!\w))|(?<=[($£€] )(?=\(?\d))")
 _MOST_COLUMNS, _MOST_ROWS = 1_000, 65_534  # That a cell can span, as in browsers.
@@ -91,7 +91,7 @@ def _span(value: str) -> int:
 
 
 def _piece(cell: Cell, lines: Sequence[Line]) -> Piece:
-    text = lines[0].text if len(lines) == 1 else closed_up(" ".join([line.text for line in lines]))
+    text = closed_up(" ".join([line.text for line in lines]))
     return Piece(text, cell.left, cell.right, None, lines[0].number if lines else 0)
 
 
