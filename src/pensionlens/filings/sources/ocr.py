@@ -55,10 +55,17 @@ def _engine(model: str) -> Any:
     )
 
 
-def outlines(picture: Picture) -> NDArray[np.float64]:
-    """For each line of print, the x and y of its four corners, clockwise from the top left."""
-    boxes = _engine("Det")(picture).boxes
-    return np.zeros((0, 4, 2)) if boxes is None else np.asarray(boxes, dtype=float)
+def outlines(picture: Picture, scale: float) -> NDArray[np.float64]:
+    """For each line of print, the x and y of its four corners, clockwise from the top left.
+
+    They are sought at a smaller `scale`, which is quicker.
+    """
+    import cv2
+
+    if min(picture.shape) * scale < 32:
+        return np.zeros((0, 4, 2))
+    boxes = _engine("Det")(cv2.resize(picture, None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA)).boxes
+    return np.zeros((0, 4, 2)) if boxes is None else np.asarray(boxes, dtype=float) / scale
 
 
 def characters(strip: Picture) -> list[Character]:

@@ -114,7 +114,7 @@ class _Scan:
         return self._each(at, numbers, "looking again for the note" if closely else "looking for the note")
 
     def read(self, numbers: Collection[int]) -> dict[int, Page]:
-        from pensionlens.filings.sources.scan_page import read_words
+        from pensionlens.filings.sources.scan_words import read_words
 
         def at(number: int) -> Page:
             picture, found, scale = self._surveyed(number)

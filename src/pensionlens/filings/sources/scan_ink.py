@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from pensionlens.filings.sources.ocr import Picture
 
-_WHITE = 255
+_WHITE, _INK = 255, 185
 _FAINTEST = 40
 _WIDE_GAP, _SPACE = 0.9, 0.3
 _ABOVE, _BELOW, _MARGIN = 1.35, 0.45, 0.4
@@ -29,6 +29,7 @@ class Run:
     picture: Picture
     left: int  # Of the picture.
     glyphs: list[tuple[int, int]]  # The left and right of each stretch of ink.
+    tall_glyphs: list[tuple[int, int]]  # Without points, commas and specks.
     baseline: float
     capital: float
 
@@ -43,51 +44,57 @@ def runs_in(page: Picture, left: int, top: int, right: int, bottom: int) -> list
     crop = page[top:bottom, left:right]
     if min(crop.shape) < 4 or np.ptp(crop) < _FAINTEST:
         return []
-    grey, ink = _black_on_white(crop)
-    rules = _rules(ink)
-    _, labels, stats, _ = cv2.connectedComponentsWithStats(ink & ~rules)
+    grey = _black_on_white(crop)
+    _, labels, stats, _ = cv2.connectedComponentsWithStats((grey < _INK).astype(np.uint8))
     x, y, width, height = stats[1:, :4].T
     blots = np.column_stack([x, y, x + width, y + height, np.arange(1, len(stats))])
     tall = len(crop)
     from_above = (blots[:, TOP] == 0) & (blots[:, BOTTOM] < 0.4 * tall)
-    from_below = (blots[:, BOTTOM] == tall) & (blots[:, TOP] > 0.65 * tall)
+    from_below = (blots[:, BOTTOM] == tall) & (blots[:, TOP] > 0.7 * tall)
     blots = blots[~from_above & ~from_below]
     if not len(blots):
         return []
     baseline, capital = _measure(blots, tall)
-    blots = blots[(blots[:, TOP] < baseline + 0.1 * capital) & (blots[:, BOTTOM] > baseline - 1.2 * capital)]
-    runs = []
-    for part in _parted(blots, _WIDE_GAP * capital):
-        glyphs = _without_marks(_parted(part, 0), baseline, capital)
-        spans = [(int(glyph[:, LEFT].min()), int(glyph[:, RIGHT].max())) for glyph in glyphs]
-        if not spans or spans[-1][1] - spans[0][0] < 0.25 * capital > np.ptp(part[:, [TOP, BOTTOM]]):
-            continue  # A speck.
-        columns = slice(spans[0][0], spans[-1][1])
-        kept = np.isin(labels[:, columns], np.concatenate(glyphs)[:, LABEL]).astype(np.uint8)
-        clean = np.where(cv2.dilate(kept, np.ones((3, 3), np.uint8)), grey[:, columns], _WHITE)
-        rows = np.pad(clean.astype(np.uint8), ((2 * tall, 2 * tall), (0, 0)), constant_values=_WHITE)
-        first, last = (round(2 * tall + baseline + reach * capital) for reach in (-_ABOVE, _BELOW))
-        on_page = [(left + start, left + end) for start, end in spans]
-        runs.append(Run(rows[first:last], on_page[0][0], on_page, top + baseline, capital))
-    return runs
+    blots = blots[(blots[:, TOP] < baseline + 0.15 * capital) & (blots[:, BOTTOM] > baseline - 1.2 * capital)]
+    parts = [
+        _without_marks(_parted(part, 0), baseline, capital) for part in _parted(blots, _WIDE_GAP * capital)
+    ]
+    parts = [part for part in parts if part and _size(np.concatenate(part)) >= 0.25 * capital]
+    # Only what is known to be foreign is rubbed out: a point may be too faint to count as ink.
+    kept = [label for part in parts for glyph in part for label in glyph[:, LABEL]]
+    foreign = cv2.dilate((~np.isin(labels, [0, *kept])).astype(np.uint8), np.ones((3, 3), np.uint8))
+    grey = np.pad(
+        np.where(foreign, _WHITE, grey).astype(np.uint8), ((2 * tall,), (0,)), constant_values=_WHITE
+    )
+    first, last = (round(2 * tall + baseline + reach * capital) for reach in (-_ABOVE, _BELOW))
+
+    def spans(glyphs: list[Blots], least_height: float) -> list[tuple[int, int]]:
+        high = (glyph for glyph in glyphs if np.ptp(glyph[:, [TOP, BOTTOM]]) >= least_height * capital)
+        return [(left + int(glyph[:, LEFT].min()), left + int(glyph[:, RIGHT].max())) for glyph in high]
+
+    return [
+        Run(grey[first:last], left, spans(part, 0), spans(part, 0.55), top + baseline, capital)
+        for part in parts
+    ]
 
 
-def _black_on_white(crop: Picture) -> tuple[Picture, Picture]:
-    """The crop with its background made white, whatever that was, and ones where there is ink."""
-    level, ink = cv2.threshold(crop, 0, 1, cv2.THRESH_BINARY_INV | cv2.THRESH_OTSU)
-    if ink.mean() > 0.5:
-        crop, ink, level = _WHITE - crop, 1 - ink, _WHITE - level - 1
-    paper, darkest = float(np.median(crop[crop > level])), float(crop.min())
-    grey = np.clip((crop - darkest) * (_WHITE / max(paper - darkest, 1)), 0, _WHITE).astype(np.uint8)
-    # Thin strokes are paler than the threshold, and a letter that falls apart there would seem raised.
-    return grey, (grey < 0.66 * _WHITE).astype(np.uint8)
+def _size(blots: Blots) -> int:
+    """Of the largest, which tells print from specks."""
+    return int((blots[:, [RIGHT, BOTTOM]] - blots[:, [LEFT, TOP]]).max())
 
 
-def _rules(ink: Picture) -> Picture:
-    stroke = np.ones((1, int(1.2 * len(ink)) | 1), np.uint8)
-    rules = cv2.morphologyEx(ink, cv2.MORPH_OPEN, stroke, borderValue=0).astype(np.uint8)
-    rules[:, ink.mean(axis=0) > 0.93] = 1
-    return rules
+def _black_on_white(crop: Picture) -> Picture:
+    """The crop without its rules, and with its background made white, whatever that was."""
+    level, _ = cv2.threshold(crop, 0, 1, cv2.THRESH_BINARY | cv2.THRESH_OTSU)
+    middle = crop[len(crop) // 5 : -(len(crop) // 5) or None]
+    if np.mean(middle > level) < 0.45:
+        crop = _WHITE - crop
+    # What is as dark for the length of a word is a rule or a band of shading, and is taken for the paper.
+    paper = cv2.morphologyEx(crop, cv2.MORPH_CLOSE, np.ones((1, int(1.2 * len(crop)) | 1), np.uint8))
+    dark = paper.astype(float) - crop
+    dark[:, (dark > _FAINTEST).mean(axis=0) > 0.93] = 0  # A rule between columns.
+    dark -= np.median(dark)  # The grain of the paper.
+    return np.clip(_WHITE - dark * _WHITE / max(dark.max(), 2 * _FAINTEST), 0, _WHITE).astype(np.uint8)
 
 
 def _measure(blots: Blots, tall: int) -> tuple[float, float]:
