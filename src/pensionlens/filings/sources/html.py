@@ -23,6 +23,7 @@ _FOOTNOTE_MARK = re.compile(
 # Characters of no width, and raised digits.
 _UNSEEN = re.compile("[\u200b-\u200f\u2060\ufeff\xad\u00b9\u00b2\u00b3\u2070\u2074-\u2079\u207d\u207e]")
 _LONGEST_TITLE = 120
+_DEPTHS = {"thead": 0, "tbody": 0, "tfoot": 0, "tr": 1, "td": 2, "th": 2}
 _DEEPEST = 5_000  # The parser looks through all open elements for each stray end tag.
 _MARK_SIZE = 0.6  # Of the text around it.
 
@@ -36,7 +37,7 @@ _INLINE, _SPACED, _TABLE, _ROWS, _ROW, _CELL = (
     Role.ROW,
     Role.CELL,
 )
-# An element's look, its nearest positioned box, the looks of its table and row, and where its text starts.
+# An element's look, its nearest positioned box, the looks of its table, rows and row, and where its text starts.
 _Open = tuple[Look, Box, tuple[Look, ...], float]
 
 
@@ -63,8 +64,8 @@ class _Reader:
             raise InputError(f"The HTML nests over {_DEEPEST:,} elements deep.", "Print it to PDF.")
         outer, box, parts, _ = opened[-1]
         # A row or cell takes after its table, not after whatever was left unclosed in the cell before.
-        if parts and tag in ("td", "tr", "th"):
-            outer = parts[0 if tag == "tr" else -1]
+        if parts and tag in _DEPTHS:
+            outer = parts[_DEPTHS[tag]]
         look = self.styles.look(outer, tag, attributes)
         if not look.is_plain:
             if not look.hidden:
@@ -72,9 +73,9 @@ class _Reader:
             elif tag == "style" and "print" not in attributes.get("media", ""):
                 self._sheet = []
             if look.role is _ROW:
-                parts = (*parts[:1], look)
+                parts = (*(parts[:2] or (look, look)), look)
             elif look.role is _TABLE or look.role is _ROWS:
-                parts = (look,)
+                parts = (parts[0] if parts and look.role is _ROWS else look, look, look)
         opened.append((look, box, parts, box.x))
 
     def _begin(self, look: Look, box: Box, attributes: Mapping[str, str]) -> Box:

@@ -147,6 +147,8 @@ def _whole_figures(row: list[Piece]) -> list[Piece]:
 
 
 def _takes(text: str, closer: str) -> bool:
+    if len(text) > _LONGEST_CELL:
+        return False
     if closer[0] == ")":
         return text.count("(") > text.count(")")
     return "%" not in text[-2:] and all(_FIGURE.fullmatch(end) for end in _RANGE_MARK.split(text) if end)
@@ -161,6 +163,7 @@ def with_ranges(rows: Sequence[Sequence[Piece]]) -> Iterator[Sequence[Piece]]:
         yield from rows
         return
     columns = {(piece.left, piece.right) for row in rows for piece in row if _is_figure(piece.text)}
+    headings: set[tuple[float, float]] = set()
     reach: dict[int, float] = {}  # For each column, where the first of the headings over it ends.
     for row in rows:
         whole: list[Piece] = []
@@ -174,9 +177,10 @@ def with_ranges(rows: Sequence[Sequence[Piece]]) -> Iterator[Sequence[Piece]]:
                 if (is_one or mark.text == "to") and _is_figure(low.text) and _is_figure(high.text):
                     whole[-3:] = [_joined(low, f"{low.text} {mark.text} {high.text}", high)]
         if not any(_is_figure(piece.text) for piece in row):
-            for piece in row:
-                for column in range(int(piece.left), int(piece.right)):
-                    reach[column] = min(piece.right, reach.get(column, piece.right))
+            for left, right in {piece[1:3] for piece in row} - headings:
+                headings.add((left, right))
+                for column in range(int(left), int(right)):
+                    reach[column] = min(right, reach.get(column, right))
         yield whole
 
 
