@@ -3,26 +3,21 @@
 from dataclasses import replace
 from datetime import date
 
-from pensionlens.filings.fields.amounts import read_amounts
-from pensionlens.filings.fields.assumptions import read_rates, stated_rates
+from pensionlens.filings.fields.amounts import choose_schemes, read_amounts
+from pensionlens.filings.fields.blanks import blanks
+from pensionlens.filings.fields.declared import FIELDS
+from pensionlens.filings.fields.duration import read_duration
+from pensionlens.filings.fields.lives import read_lives
 from pensionlens.filings.fields.notes import Note, find_notes
+from pensionlens.filings.fields.rates import read_rates
+from pensionlens.filings.fields.sensitivities import read_sensitivities
 from pensionlens.filings.fields.sponsor import company_name, former_names, registration, year_ends
 from pensionlens.filings.fields.totals import sponsor_totals
 from pensionlens.filings.layout.text import Text
-from pensionlens.filings.records import REQUIRED, Country, Figure, Reading, Unread
-from pensionlens.filings.scope.choice import distinct
+from pensionlens.filings.records import Country, Figure, Reading, Unread
 from pensionlens.filings.scope.plans import Scope
 from pensionlens.filings.sources.pages import Document
 from pensionlens.filings.wording import WORDING
-
-_MAIN_SHARE = 0.85
-_CORRECT = "If the report gives it, enter it in corrections.csv."
-_NOT_FOUND = {
-    "year_end": "The report names no date on which its year ended.",
-    "discount_rate": "No discount rate for the schemes' liabilities was found.",
-    "obligation": "No obligation was found that reconciles with assets and a stated surplus or deficit.",
-    "plan_assets": "No plan assets were found that reconcile with an obligation and a stated surplus or deficit.",
-}
 
 
 def read_report(document: Document, country: Country = "GB") -> Reading:
@@ -37,7 +32,7 @@ def read_report(document: Document, country: Country = "GB") -> Reading:
         if main is None or main.only_shared or main.only_abroad
         else [note for note in found if not note.only_abroad]
     )
-    years = [[*_rates(text, notes, lag), *read_amounts(text, notes, lag)] for lag in (0, 1)]
+    years = [_year(text, notes, lag) for lag in (0, 1)]
     if not _currency(years[0], notes, country):
         years = [[], []]
     has_scheme = bool(years[0])
@@ -47,13 +42,9 @@ def read_report(document: Document, country: Country = "GB") -> Reading:
         figures[:0] = [figure for figure in (name, end) if figure]
     if has_scheme:
         given = {figure.column for figure in years[0]}
-        unread = [
-            Unread(document.name, column, f"{_NOT_FOUND[column]} {_CORRECT}")
-            for column in REQUIRED
-            if column not in given
-        ]
+        unread = list(blanks(document.name, text, [notes[0].passage], given, country))
     else:
-        unread = [Unread(document.name, "", _no_scheme(main, country))]
+        unread = [_no_scheme(document.name, main, country)]
     return Reading(
         document.name,
         has_scheme,
@@ -65,23 +56,20 @@ def read_report(document: Document, country: Country = "GB") -> Reading:
     )
 
 
-def _rates(text: Text, notes: list[Note], lag: int) -> list[Figure]:
-    for note in notes:
-        if figures := read_rates(text, note.headings, note.rates, lag, _first_is_main(note, lag)):
-            return figures
-    for note in notes:
-        if figures := stated_rates(text, note.headings, note.passage)[lag : lag + 1]:
-            return figures
-    return []
-
-
-def _first_is_main(note: Note, lag: int) -> bool:
-    """Whether the note has several schemes, of which the first has nearly all of the obligation."""
-    balances = distinct([one for one in note.balances if one.lag == lag and not one.is_total][:100])
-    owed = [one.obligation * one.scale for one in balances if one.scope is not Scope.HEALTH]
-    if len(owed) > 2 and abs(sum(owed) / max(owed) - 2) < 0.01:
-        owed.remove(max(owed))
-    return len(owed) > 1 and owed[0] >= _MAIN_SHARE * sum(owed)
+def _year(text: Text, notes: list[Note], lag: int) -> list[Figure]:
+    """The figures of the year that lies `lag` years back."""
+    note, choice = choose_schemes(text, notes, lag) or (None, None)
+    figures = read_rates(text, notes, choice, lag)
+    if note and choice:
+        figures += read_amounts(text, note, choice)
+    if not figures:
+        return []
+    duration = read_duration(text, notes[0], lag)
+    figures += [*filter(None, [duration]), *read_lives(text, notes[0], lag)]
+    if choice and not lag:
+        figures += read_sensitivities(text, notes[0], choice, float(duration.value) if duration else None)
+    order = list(FIELDS)
+    return sorted(figures, key=lambda figure: order.index(figure.column))
 
 
 def _currency(figures: list[Figure], notes: list[Note], country: Country) -> list[Figure]:
@@ -103,9 +91,12 @@ def _currency(figures: list[Figure], notes: list[Note], country: Country) -> lis
     return []
 
 
-def _no_scheme(note: Note | None, country: Country) -> str:
+def _no_scheme(report: str, note: Note | None, country: Country) -> Unread:
     if note and note.only_shared:
-        return "The only defined-benefit scheme is a multi-employer one, whose figures are not the sponsor's own."
+        reason = "The only defined-benefit scheme is a multi-employer one, whose figures are not the sponsor's own."
+        return Unread(report, "", reason, "not_disclosed")
     if note and (note.rates or note.balances):
-        return f"The note's defined-benefit schemes are not shown to be in {country}. Check --country."
-    return "No defined-benefit scheme's figures were found. If it has any, enter them in corrections.csv."
+        reason = f"The note's defined-benefit schemes are not shown to be in {country}. Check --country."
+        return Unread(report, "", reason, "not_disclosed" if note.only_abroad else "unsure")
+    reason = "No defined-benefit scheme's figures were found. If it has any, enter them in corrections.csv."
+    return Unread(report, "", reason, "unsure" if note and note.movements else "not_disclosed")

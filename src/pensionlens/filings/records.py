@@ -6,46 +6,7 @@ from typing import Any, Literal
 Country = Literal["GB", "US"]
 # Nothing in the report speaks of it; something does, but not surely enough; or the file could not be read.
 Blank = Literal["not_disclosed", "unsure", "unreadable"]
-
-REQUIRED = ("year_end", "discount_rate", "obligation", "plan_assets")
-SCHEME_COLUMNS = (
-    "scheme_id",
-    "name",
-    "year_end",
-    "currency",
-    "discount_rate",
-    "obligation",
-    "plan_assets",
-    "duration",
-    "sensitivity_step",
-    "obligation_change_rate_up",
-    "obligation_change_rate_down",
-    "inflation_rate",
-    "salary_growth_rate",
-    "service_cost",
-    "interest_cost",
-    "benefits_paid",
-    "total_assets",
-    "total_liabilities",
-    "reporting_currency",
-    "report",
-    "from_comparative",
-    "discount_rate_low",
-    "discount_rate_high",
-    "rpi_rate",
-    "cpi_rate",
-    "expected_return_rate",
-    "life_expectancy_age",
-    "life_expectancy_male",
-    "life_expectancy_female",
-    "life_expectancy_male_future",
-    "life_expectancy_female_future",
-    "life_expectancy_future_years",
-    "discount_sensitivity",
-    "inflation_sensitivity",
-    "life_sensitivity",
-    "employer_contributions",
-)
+WEIGHTED = "weighted by the obligations"
 
 
 @dataclass(frozen=True)
@@ -66,6 +27,10 @@ class Figure:
     doubt: str = ""
     box: str = ""
     cell: str = ""
+
+    @property
+    def place(self) -> str:
+        return f"page {self.page}, line {self.line}" if self.page else f"line {self.line}"
 
 
 @dataclass(frozen=True)
@@ -119,7 +84,7 @@ class Row:
     figures: tuple[Figure, ...]
 
     def cells(self) -> dict[str, float | str | bool]:
-        """The row by the names in `SCHEME_COLUMNS`, without its blanks."""
+        """The row by its columns' names, without its blanks."""
         own = {"scheme_id": self.scheme_id, "report": self.report, "from_comparative": self.from_comparative}
         return {figure.column: figure.value for figure in self.figures} | own  # type: ignore[return-value]
 

@@ -5,9 +5,11 @@ from dataclasses import replace
 from itertools import accumulate, combinations
 
 from pensionlens.filings.fields.balances import Balance, close, is_obligation
-from pensionlens.filings.fields.exposure import read_duration, read_sensitivity
-from pensionlens.filings.fields.movements import flows
+from pensionlens.filings.fields.declared import Field, fields_of
+from pensionlens.filings.fields.movements import flow
 from pensionlens.filings.fields.notes import Note
+from pensionlens.filings.layout.cells import Cell
+from pensionlens.filings.layout.grid import Row
 from pensionlens.filings.layout.text import Text
 from pensionlens.filings.records import Figure
 from pensionlens.filings.scope.choice import PARTS_SUM, Choice, choose
@@ -19,34 +21,27 @@ _SIGN = re.compile("[£$€]")
 _AMOUNT = re.compile(r"(?<![\d.,])(\d{1,3}(?:,\d{3}){1,4}(?:\.\d)?|\d{1,4}\.\d)(?![\d%]| ?(?:%|per|year))")
 
 
-def read_amounts(text: Text, notes: list[Note], lag: int) -> list[Figure]:
-    """A year's obligation and assets, with the costs and the exposure to the rate that go with them."""
+def choose_schemes(text: Text, notes: list[Note], lag: int) -> tuple[Note, Choice] | None:
+    """The balances that are the country's schemes in a year, with any doubt of them, and their note."""
     note, choice = _chosen(text, notes, lag)
-    duration = read_duration(text, notes[0]) if notes and lag == 0 and (choice or notes[0].rates) else None
-    figures = [duration] if duration else []
-    if note is None or choice is None:
-        return figures
+    if note is None or choice is None or (lag and not _alike(choice, _chosen(text, notes, 0)[1])):
+        return None
+    return note, replace(choice, doubt=choice.doubt or _doubt(text, note, choice))
+
+
+def read_amounts(text: Text, note: Note, choice: Choice) -> list[Figure]:
+    """A year's obligation and assets, with the movements that go with them."""
     parts = choice.parts
-    if lag and not _alike(choice, _chosen(text, notes, 0)[1]):
-        return figures
-    doubt = choice.doubt or _doubt(text, note, choice)
     checks = tuple(dict.fromkeys((*(check for part in parts for check in part.checks), *choice.checks)))
-    owed, held = choice.obligation, choice.assets
-    owed_spans = [span for part in parts for span in part.obligation_spans]
+    owed = [span for part in parts for span in part.obligation_spans]
+    held = [span for part in parts for span in part.asset_spans]
     amounts = [
-        text.cite("obligation", owed, *owed_spans, checks=checks),
-        text.cite("plan_assets", held, *(span for part in parts for span in part.asset_spans), checks=checks),
-        *_flows(text, note, parts),
+        text.cite("obligation", choice.obligation, *owed, checks=checks, cell=parts[0].cells[0]),
+        text.cite("plan_assets", choice.assets, *held, checks=checks, cell=parts[0].cells[1]),
+        *filter(None, (_flow(text, note, field, parts) or _flow(text, note, field, choice.schemes) for field in fields_of("movements"))),
     ]
-    # Each of several schemes can have its own sensitivity, and only a duration shows that one is for them all.
-    if lag == 0 and (len(parts) == 1 or duration):
-        split = Scope.ABROAD in note.places and parts[0].scope is Scope.HOME
-        years = float(duration.value) if duration else None
-        amounts += read_sensitivity(text, note, owed, parts[0].scale, years, split)
-    figures += [replace(figure, doubt=doubt) for figure in amounts]
-    if currency := _reporting_currency(text, note, parts[0]):
-        figures.append(currency)
-    return figures
+    currency = _reporting_currency(text, note, parts[0])
+    return [*(replace(figure, doubt=choice.doubt) for figure in amounts), *filter(None, [currency])]
 
 
 def _doubt(text: Text, note: Note, choice: Choice) -> str:
@@ -62,7 +57,7 @@ def _doubt(text: Text, note: Note, choice: Choice) -> str:
             return "The table sets the accounting amounts beside those on another basis."
         if says("franchise", "".join(text.packed_lines[note.passage.start : note.passage.stop])):
             return "Rail schemes, whose deficits end with the franchise, are set out beside the others."
-    if len(parts) == 1 and not _is_named_home(choice) and _unfunded_is_abroad(text, note, parts[0]):
+    if len(parts) == 1 and not choice.is_named_home and _unfunded_is_abroad(text, note, parts[0]):
         return "Much of the obligation is unfunded pensions in other countries."
     return ""
 
@@ -92,7 +87,7 @@ def _alike(comparative: Choice, own: Choice | None) -> bool:
         return False
     if {part.index for part in comparative.parts} == {part.index for part in own.parts}:
         return True
-    kinds = [(len(choice.parts), _is_named_home(choice)) for choice in (comparative, own)]
+    kinds = [(len(choice.parts), choice.is_named_home) for choice in (comparative, own)]
     return kinds[0] == kinds[1] and 0.5 < comparative.obligation / max(own.obligation, 1) < 2
 
 
@@ -108,17 +103,17 @@ def _chosen(text: Text, notes: list[Note], lag: int) -> tuple[Note | None, Choic
         if choice
         and (
             note.passage.start <= notes[0].passage.start
-            or (_is_named_home(choice) and Scope.ABROAD in note.places)
+            or (choice.is_named_home and Scope.ABROAD in note.places)
         )
     ]
     if not found:
         return None, None
     note, choice = found[0]
-    if Scope.ABROAD not in note.places or _is_named_home(choice):
+    if Scope.ABROAD not in note.places or choice.is_named_home:
         return note, choice
     # The note has only the group's total, but a review can give the country's share.
     for other, split in found[1:]:
-        if _is_named_home(split) and 0.5 < split.obligation / choice.obligation < 0.999:
+        if split.is_named_home and 0.5 < split.obligation / choice.obligation < 0.999:
             return other, split
     if len(choice.parts) == 1 and (
         _share_is_in_a_table(note, choice.parts[0])
@@ -132,16 +127,12 @@ def _chosen(text: Text, notes: list[Note], lag: int) -> tuple[Note | None, Choic
     return note, choice
 
 
-def _is_named_home(choice: Choice) -> bool:
-    return all(part.scope is Scope.HOME and part.firm_scope for part in choice.parts)
-
-
 def _share_is_in_a_table(note: Note, whole: Balance) -> bool:
     """Whether the obligation or the assets alone are split by country, in rows or in columns."""
     headings, rows = note.headings, note.headings.rows
     for movement in note.movements:
         cells = rows[movement.closing].amounts
-        columns = headings.columns(movement.closing, len(cells)) or []
+        columns = headings.columns(movement.closing, cells) or []
         total = whole.obligation if movement.kind == "obligation" else whole.assets
         if any(
             column.scope is Scope.HOME and column.lag == whole.lag and 0.2 * total < cell.size < 0.998 * total
@@ -226,18 +217,24 @@ def _share_is_printed(text: Text, note: Note, whole: Balance) -> bool:
     return False
 
 
-def _flows(text: Text, note: Note, parts: tuple[Balance, ...]) -> list[Figure]:
-    found = [flows(note.headings.rows, note.movements, part.obligation) for part in parts]
-    return [
-        text.cite(
-            column,
-            float(round(sum(each[column][0] * part.scale for each, part in zip(found, parts, strict=True)))),
-            *(each[column][1].span for each in found),
-            checks=("in the movement of this obligation",),
-        )
-        for column in found[0]
-        if all(column in each for each in found)
-    ]
+def _flow(text: Text, note: Note, field: Field, parts: tuple[Balance, ...]) -> Figure | None:
+    """The sum over the schemes, if each one's roll-forward has it."""
+    found: list[tuple[float, Row, Cell]] = []
+    for part in parts:
+        ends = {
+            "obligation": part.obligation,
+            "plan_assets": part.assets,
+            "net": round(abs(part.assets - part.obligation), 4),
+        }
+        tried = (flow(field, note.headings.rows, note.movements, ends[balance]) for balance in field.of)
+        cells = next(filter(None, tried), [])
+        if not cells and ends[field.of[0]]:
+            return None
+        found += [(cell.size * part.scale, row, cell) for row, cell in cells]
+    if not found:
+        return None
+    total, spans = float(round(sum(size for size, _, _ in found))), [row.span for _, row, _ in found]
+    return text.cite(field.column, total, *spans, checks=("in the roll-forward of these schemes",), cell=found[0][2])
 
 
 def _reporting_currency(text: Text, note: Note, part: Balance) -> Figure | None:

@@ -1,21 +1,19 @@
-"""The discount rate, inflation and salary growth, from the note's table of assumptions or its sentences."""
+"""The rows of a note's tables of assumptions, and which of their cells are the country's."""
 
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass
 
+from pensionlens.filings.fields.declared import FIELDS
 from pensionlens.filings.layout.cells import Cell, with_ranges
-from pensionlens.filings.layout.grid import Row
-from pensionlens.filings.layout.text import Text
-from pensionlens.filings.records import Figure
+from pensionlens.filings.layout.grid import Row, lead, turned
 from pensionlens.filings.scope.columns import Column, Headings, last_sentence
 from pensionlens.filings.scope.plans import Scope
 from pensionlens.filings.wording import last_said, prints, says, squash
 
-# Wide enough for any market: this only tells a rate from an amount or a page number.
-_HIGHEST_RATE_PCT = 20
-_NEIGHBOURS = 9
+DISCOUNT = FIELDS["discount_rate"]
+NEIGHBOURS = 9
 _STEPS_PCT = (0.1, 0.25, 0.5, 1.0)
+_HAS_A_STEP = re.compile(r"\d ?%|\d\.\d")
 
 
 @dataclass(frozen=True)
@@ -39,60 +37,78 @@ class Rate:
         return values.pop() if len(values) == 1 else None
 
 
+def with_assumptions_as_rows(rows: list[Row]) -> list[Row]:
+    """Some tables have a row for each year or scheme, and the assumptions across the top. Those are turned."""
+    result: list[Row] = []
+    start = 0
+    while start < len(rows):
+        first, end = rows[start], start + 1
+        over = [" ".join(cell.heading or ()) for cell in first.cells] + [words.text for words in first.heading_lines[-4:]]
+        if len(first.cells) > 1 and not DISCOUNT.is_in(first.key) and DISCOUNT.is_in(squash(" ".join(over))):
+            while end < len(rows) and len(rows[end].cells) == len(first.cells) and len(rows[end].above) < 2:
+                if rows[end].after_prose or DISCOUNT.is_in(rows[end].key) or says("assumption", rows[end].key):
+                    break
+                end += 1
+            columns = turned(rows[start:end])
+            keys = [row.key for row in columns]
+            is_rates = all(_rate_cells(row.cells) for row in columns if DISCOUNT.names(row.key))
+            if any(map(DISCOUNT.names, keys)) and not all(map(DISCOUNT.is_in, keys)) and is_rates:
+                if not any(says("a_change", row.key) for row in rows[start:end]):
+                    result += columns
+                    start = end
+                    continue
+        result += rows[start:end]
+        start = end
+    return result
+
+
 def discount_rows(headings: Headings) -> list[Rate]:
     """The rows that give an accounting discount rate for pension liabilities, of any country."""
     rows = headings.rows
-    found = (_rate(headings, index) for index in range(len(rows)) if _is_discount_row(headings, index))
+    found = (rate_in(headings, index) for index in range(len(rows)) if _is_discount_row(headings, index))
     return [rate for rate in found if rate is not None]
 
 
-def _full_key(rows: list[Row], index: int) -> str:
+def full_key(rows: list[Row], index: int) -> str:
     """The label, led by the title of its sub-rows if it is one: "Discount rate", then "UK" and "US"."""
-    for earlier in range(index, max(index - 4, -1), -1):
-        row = rows[earlier]
-        if says("discount_rate", row.key) or (says("assumption", row.key) and not _is_index_only(row.key)):
-            break
-        if len(row.key) > 32 or (
-            earlier < index and says("assumption", rows[index].key) and not _is_index_only(rows[index].key)
-        ):
+    own = rows[index].key
+    if not _names_an_assumption(own) and _names_an_assumption(title := squash(lead(rows, index))):
+        return title + own
+    for row in reversed(rows[max(index - 3, 0) : index + 1]):
+        if _names_an_assumption(row.key) or len(row.key) > 32:
             break
         if row.above:
             title = squash(row.above[-1].text)
-            named = says("discount_rate", title) or says("assumption", title)
-            return title + rows[index].key if named and not row.above[-1].prose else rows[index].key
-    return rows[index].key
+            is_title = not (row.above[-1].prose or row.above[-1].heads_columns)
+            return title + own if is_title and _names_an_assumption(title) else own
+    return own
 
 
-def _is_index_only(key: str) -> bool:
-    return key in ("rpi", "cpi")
+def _names_an_assumption(key: str) -> bool:
+    return DISCOUNT.is_in(key) or (says("assumption", key) and key not in ("rpi", "cpi"))
 
 
 def _is_discount_row(headings: Headings, index: int) -> bool:
     rows = headings.rows
-    key = _full_key(rows, index)
-    if not says("discount_rate", key) or says("not_an_assumption", _last_label(rows[index], key)):
+    key = full_key(rows, index)
+    if not DISCOUNT.is_in(key) or DISCOUNT.unless.search(_last_label(rows[index], key)):
         return False
-    if re.search(r"\d ?%|\d\.\d", rows[index].label[-40:]):
+    if has_a_step(rows[index]):
         return False
     introduction = squash(headings.introduction(index))
     sentence = squash(last_sentence(headings.introduction(index)))
     near = [
         row
-        for row in rows[max(index - _NEIGHBOURS, 0) : index + _NEIGHBOURS]
+        for row in rows[max(index - NEIGHBOURS, 0) : index + NEIGHBOURS]
         if abs(row.line - rows[index].line) < 25
     ]
     beside = "".join(
         row.key for row in rows[max(index - 2, 0) : index + 3] if abs(row.line - rows[index].line) < 6
     )
-    if says("other_discounting", sentence + beside):
+    if says("other_discounting", sentence + beside) or is_for_the_cost(headings, index):
         return False
-    title = squash(_title(rows, index))
-    if last_said("cost_basis", sentence) > last_said("obligation_basis", sentence):
-        names_both = says("obligation_basis", sentence)
-        if not names_both or (says("cost_basis", title) and not says("obligation_basis", key)):
-            return False
     if says("sensitivity", sentence):
-        first = rows[index].cells[0].value
+        first, title = rows[index].cells[0].value, squash(_title(rows, index))
         dated = bool(headings.years_named(index))
         if first in _STEPS_PCT or not dated or any(cell.value < 0 for cell in rows[index].cells):
             return False
@@ -107,9 +123,26 @@ def _is_discount_row(headings: Headings, index: int) -> bool:
     )
 
 
+def has_a_step(row: Row) -> bool:
+    """A label such as "Inflation +0.1%" is a sensitivity's."""
+    return bool(_HAS_A_STEP.search(row.label[-40:])) or any(
+        cell.text.startswith(("+", "±")) for cell in row.cells
+    )
+
+
+def is_for_the_cost(headings: Headings, index: int) -> bool:
+    """Whether the row is among the assumptions for the year's cost, and not the year-end's."""
+    sentence = squash(last_sentence(headings.introduction(index)))
+    if last_said("cost_basis", sentence) <= last_said("obligation_basis", sentence):
+        return False
+    titled = says("cost_basis", squash(_title(headings.rows, index)))
+    own = says("obligation_basis", full_key(headings.rows, index))
+    return not says("obligation_basis", sentence) or (titled and not own)
+
+
 def _last_label(row: Row, key: str) -> str:
     """Where two columns of text are interleaved, only the end of a long label belongs to the row."""
-    return key[last_said("discount_rate", key) :] if len(row.label) > 90 else key
+    return key[[*DISCOUNT.words.finditer(key)][-1].start() :] if len(row.label) > 90 else key
 
 
 def _title(rows: list[Row], index: int) -> str:
@@ -118,13 +151,13 @@ def _title(rows: list[Row], index: int) -> str:
     )
 
 
-def _rate(headings: Headings, index: int) -> Rate | None:
+def rate_in(headings: Headings, index: int) -> Rate | None:
     row = headings.rows[index]
     cells = _rate_cells(row.cells)
     if not cells or all(cell.nil for cell in cells):
         return None
     named = len(headings.years_named(index))
-    ranged = with_ranges(cells)
+    ranged = cells if row.is_placed else with_ranges(cells)
     if (
         ranged != cells
         and len(cells) != named
@@ -136,7 +169,7 @@ def _rate(headings: Headings, index: int) -> Rate | None:
 
 def home_cells(headings: Headings, index: int, cells: tuple[Cell, ...]) -> Rate | None:
     """Those of a row's cells that are the country's."""
-    columns = headings.columns(index, len(cells))
+    columns = headings.columns(index, cells)
     if columns is None:
         return None
     scope, chosen = _home_columns(columns)
@@ -179,12 +212,18 @@ def _rate_cells(cells: tuple[Cell, ...]) -> tuple[Cell, ...]:
     def bare(cell: Cell) -> bool:
         return not (cell.decimals or cell.percent or cell.nil)
 
-    if not all(bare(cell) or cell.nil for cell in cells):
+    if cells[0].heading is not None:
+        cells = cells if any(not bare(cell) and not cell.nil for cell in cells) or _headed_percent(cells) else ()
+    elif not all(bare(cell) or cell.nil for cell in cells):
         cells = cells[1:] if bare(cells[0]) else cells
         cells = cells[:-1] if bare(cells[-1]) and cells[-1].value > 9 else cells
     elif not all(cell.nil for cell in cells):
         return ()
-    return cells if all(-2 < cell.value < _HIGHEST_RATE_PCT for cell in cells) else ()
+    return cells if all(DISCOUNT.allows(cell.value) for cell in cells) else ()
+
+
+def _headed_percent(cells: tuple[Cell, ...]) -> bool:
+    return all("%" in "".join(cell.heading or ()) for cell in cells)
 
 
 def _narrower_neighbour(headings: Headings, index: int, cells: tuple[Cell, ...]) -> bool:
@@ -203,112 +242,3 @@ def _home_columns(columns: list[Column]) -> tuple[Scope, set[Scope]]:
     if Scope.ABROAD in named or named == {Scope.HEALTH}:
         return Scope.ABROAD, named
     return Scope.SCHEME, named - {Scope.HEALTH}
-
-
-def read_rates(
-    text: Text, headings: Headings, found: list[Rate], lag: int, first_is_main: bool
-) -> list[Figure]:
-    """The year's discount rate from the rows that best name the country, with its table's other rates.
-
-    If `first_is_main`, the first scheme in the note has nearly all of the obligation, and its rate stands.
-    """
-    candidates = [rate for rate in found if lag in rate.cells and (rate.dated or not lag)]
-    ranks = [(Scope.HOME,), (Scope.UNSTATED, Scope.SCHEME), (Scope.PARENT,), (Scope.UNCLEAR,), (Scope.OTHER,)]
-    best = next((ranked for scopes in ranks if (ranked := [r for r in candidates if r.scope in scopes])), [])
-    best = [rate for rate in best if rate.dated] or best
-    # A provision for a shared scheme's deficit has a discount rate too, but no pension increases or inflation.
-    best = [rate for rate in best if _has_inflation_beside(headings, rate.index)] or best
-    if not best:
-        return []
-    rate = best[0]
-    row, cell = headings.rows[rate.index], rate.cells[lag][0]
-    checks = ["in the table of assumptions"]
-    checks += ["headed by its year"] * rate.dated + ["headed by its country"] * (rate.scope is Scope.HOME)
-    doubt = ""
-    if any(other.value(lag) != cell.value for other in best):
-        in_parts = says("part_of_liabilities", row.key + squash(headings.introduction(rate.index, 0)))
-        if first_is_main and cell.second is None and not in_parts and rate.scope is not Scope.UNCLEAR:
-            checks.append("of the scheme with nearly all of the obligation")
-        else:
-            doubt = "The note gives more than one rate for the country's schemes."
-    figure = text.cite("discount_rate", cell.value, row.span, checks=tuple(checks), doubt=doubt)
-    return [figure, *_companions(text, headings, rate, lag)]
-
-
-def _has_inflation_beside(headings: Headings, index: int) -> bool:
-    near = headings.rows[max(index - 5, 0) : index + 6]
-    return any(says("indexation", row.key) for row in near if abs(row.line - headings.rows[index].line) < 12)
-
-
-def _companions(text: Text, headings: Headings, discount: Rate, lag: int) -> Iterator[Figure]:
-    rows = headings.rows
-    inflation: list[tuple[bool, float | None, Row]] = []
-    salaries: list[tuple[bool, float | None, Row]] = []
-    for index in _same_table(headings, discount.index):
-        key = _full_key(rows, index)
-        key = key[-60:] if len(rows[index].label) > 90 else key
-        is_inflation = says("inflation", key) and not says("not_inflation", key)
-        is_salary = says("salary_growth", key) and not says("not_salary_growth", key)
-        rate = _rate(headings, index) if is_inflation or is_salary else None
-        if rate is None or lag not in rate.cells or rate.scope is not discount.scope:
-            continue
-        if is_salary:
-            salaries.append((False, rate.value(lag), rows[index]))
-        elif says("rpi", key) and says("cpi", key):
-            cell = rate.cells[lag][0]
-            first = last_said("rpi", key) < last_said("cpi", key)
-            inflation.append(
-                (True, (cell.value if first else cell.second) if cell.pair else None, rows[index])
-            )
-        elif not says("cpi", key):
-            inflation.append((says("rpi", key), rate.value(lag), rows[index]))
-    for column, found in (("inflation_rate", inflation), ("salary_growth_rate", salaries)):
-        found = [item for item in found if item[0]] or found
-        if len({value for _, value, _ in found}) == 1 and (value := found[0][1]) is not None:
-            yield text.cite(column, value, found[0][2].span, checks=("beside the discount rate",))
-
-
-def _same_table(headings: Headings, index: int) -> list[int]:
-    """The rows round a discount rate, short of any that are for the year's cost."""
-    rows = headings.rows
-    near = range(max(index - _NEIGHBOURS - 3, 0), min(index + _NEIGHBOURS + 3, len(rows)))
-    titles = [other for other in near if rows[other].above]
-    for_cost = [other for other in titles if says("cost_basis", squash(rows[other].above[-1].text))]
-    stop = next((other for other in for_cost if other > index), near.stop)
-    start = (
-        max(other for other in titles if other <= index) if for_cost and for_cost[0] < index else near.start
-    )
-    return [other for other in range(start, stop) if abs(rows[other].line - rows[index].line) < 30]
-
-
-_STATED = re.compile(
-    r"discount ?rate(?P<between>[^.%\d]{0,90}?)(?P<rate>\d{1,2}\.\d{1,3}) ?(?:%|per ?cent)(?: ?p\.?a\.?| per annum)?"
-    r"(?: ?\((?:[^():]{0,24})\d\d ?[:,-]? ?(?P<before>\d{1,2}\.\d{1,3}) ?(?:%|per ?cent))?",
-    re.IGNORECASE,
-)
-
-
-def stated_rates(text: Text, headings: Headings, passage: range) -> list[Figure]:
-    """This year's rate and last year's from a sentence such as "a discount rate of 3.5% (2013: 4.4%)"."""
-    found: list[tuple[re.Match[str], int]] = []
-    for line in passage:
-        if "discount" not in text.packed_lines[line]:
-            continue
-        match = _STATED.search(text.passage(line, line + 1))
-        if match is None or match["before"] is None or says("not_an_assumption", squash(match["between"])):
-            continue
-        around = text.passage(line - 3, line + 1)
-        key = squash(around)
-        places = headings.places_in(around)
-        if says("other_discounting", key) or says("funding_basis", key) or places - {Scope.HOME}:
-            continue
-        if says("note", key) or "pension" in key:
-            found.append((match, line))
-    if len({match["rate"] for match, _ in found}) != 1:
-        return []
-    match, line = found[0]
-    checks = ("stated in the note with last year's",)
-    return [
-        text.cite("discount_rate", float(match[name]), (line, line + 1), checks=checks)
-        for name in ("rate", "before")
-    ]

@@ -5,11 +5,13 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
 
+from pensionlens.filings.fields.declared import FIELDS
 from pensionlens.filings.fields.movements import Movement
 from pensionlens.filings.layout.cells import NIL, Cell, with_split_digits
 from pensionlens.filings.layout.grid import Row
-from pensionlens.filings.scope.columns import Headings, Unit
+from pensionlens.filings.scope.columns import Headings
 from pensionlens.filings.scope.plans import PLACES, Scope
+from pensionlens.filings.scope.units import Unit
 from pensionlens.filings.wording import says, squash
 
 Span = tuple[int, int]
@@ -17,7 +19,6 @@ Cells = tuple[Cell, ...]
 _Reading = Callable[[Cells], Cells]
 _READINGS: tuple[_Reading, ...] = (tuple, with_split_digits)
 _REACH = 7
-_NET_HEADING = re.compile("net.{0,24}?(?:liabilit(?:y|ies)|obligations?|assets?){1,2}")
 NET_STATED = "assets less obligation equals the stated surplus or deficit"
 ROLLS_FORWARD = "opening balance and movements sum to it"
 
@@ -44,6 +45,7 @@ class Balance:
     is_total: bool = False
     place: int = 0
     tables: int = 1
+    cells: tuple[Cell, Cell] = (NIL, NIL)
 
     @property
     def scale(self) -> float:
@@ -51,7 +53,7 @@ class Balance:
 
 
 @dataclass(frozen=True)
-class _Pair:
+class Pair:
     """A row of obligations over a row of assets. `matched` says which of their columns reconcile."""
 
     owed: Cells
@@ -66,7 +68,7 @@ class _Pair:
 def is_obligation(key: str) -> bool:
     key = key[-90:]
     return (
-        says("obligation", key)
+        FIELDS["obligation"].is_in(key)
         and not says("not_a_balance", key)
         and not says("opening", key)
         and not is_assets(key)
@@ -76,7 +78,7 @@ def is_obligation(key: str) -> bool:
 def is_assets(key: str) -> bool:
     key = "marketvalue" if key.endswith("totalmarketvalue") else key[-90:]
     return (
-        says("assets", key)
+        FIELDS["plan_assets"].is_in(key)
         and not says("not_a_balance", key)
         and not says("opening", key)
         and "liabilit" not in key
@@ -110,14 +112,14 @@ def stated_balances(headings: Headings) -> Iterator[Balance]:
     for index in range(len(rows)):
         if not _is_obligation_row(rows, index):
             continue
-        found = [(pair, reading) for reading in _READINGS if (pair := _reconciled(rows, index, reading))]
+        found = [(pair, reading) for reading in _READINGS[: 1 if rows[index].is_placed else 2] if (pair := _reconciled(rows, index, reading))]
         if not found:
             continue
         pair, reading = max(found, key=lambda item: sum(item[0].matched) / len(item[0].matched))
         if (extra := _unfunded_beside(rows, pair, reading)) is not None:
             owed = _summed(pair.owed, reading(rows[extra].amounts))
             pair = replace(pair, owed=owed, funded=pair.owed, owed_rows=(index, extra))
-        yield from _balances(headings, pair, (NET_STATED,))
+        yield from balances_of(headings, pair, (NET_STATED,))
 
 
 def _is_obligation_row(rows: list[Row], index: int) -> bool:
@@ -151,11 +153,11 @@ def _nearby(rows: list[Row], index: int, before: int, after: int) -> list[int]:
 
 def _summed(first: Cells, second: Cells) -> Cells:
     return tuple(
-        Cell(a.size + b.size, max(a.decimals, b.decimals)) for a, b in zip(first, second, strict=True)
+        replace(a, value=a.size + b.size, decimals=max(a.decimals, b.decimals), nil=a.nil and b.nil) for a, b in zip(first, second, strict=True)
     )
 
 
-def _unfunded_beside(rows: list[Row], pair: _Pair, reading: _Reading) -> int | None:
+def _unfunded_beside(rows: list[Row], pair: Pair, reading: _Reading) -> int | None:
     """The row of unfunded pensions that goes with a row of funded ones."""
     index = pair.owed_rows[0]
     if says("unfunded", rows[index].key) or (
@@ -179,7 +181,7 @@ def _unfunded_beside(rows: list[Row], pair: _Pair, reading: _Reading) -> int | N
     return None
 
 
-def _reconciled(rows: list[Row], index: int, reading: _Reading) -> _Pair | None:
+def _reconciled(rows: list[Row], index: int, reading: _Reading) -> Pair | None:
     """The row's obligations with the nearby assets that reconcile in the most columns."""
     owed = reading(rows[index].amounts)
     if len({cell.value < 0 for cell in owed if cell.value and cell.size > 200}) > 1 and len(owed) == 2:
@@ -211,7 +213,7 @@ def _reconciled(rows: list[Row], index: int, reading: _Reading) -> _Pair | None:
             ]
             score = sum(ok and not held[place].nil for place, ok in enumerate(matched))
             if score > best_score and 2 * sum(matched) >= min(len(owed), 4):
-                best, best_score = _Pair(owed, held, (index,), other, matched), score
+                best, best_score = Pair(owed, held, (index,), other, matched), score
     return best
 
 
@@ -226,7 +228,10 @@ def _has_pension_net(rows: list[Row], index: int) -> bool:
 def _aligned(cells: Cells, owed: Cells) -> Iterator[Cells]:
     """Ways to set a row under another: it may have columns of percentages, or lack empty cells."""
     spare = len(cells) - len(owed)
-    if spare <= 0:
+    by_heading = {cell.heading: cell for cell in cells if cell.heading}
+    if spare and len(by_heading) == len(cells) and by_heading.keys() <= {cell.heading or () for cell in owed}:
+        yield tuple(by_heading.get(cell.heading or (), NIL) for cell in owed)
+    elif spare <= 0:
         yield cells + (NIL,) * -spare
     elif spare == len(owed) > 1:
         yield from (cells[::2], cells[1::2], cells[: len(owed)], cells[spare:])
@@ -261,17 +266,17 @@ def _net_is_stated(place: int, owed: Cells, held: Cells, nets: list[Cells], betw
     return False
 
 
-def _balances(headings: Headings, pair: _Pair, checks: tuple[str, ...]) -> Iterator[Balance]:
+def balances_of(headings: Headings, pair: Pair, checks: tuple[str, ...]) -> Iterator[Balance]:
     """A balance for each column that reconciles, named by its headings."""
     owed, held, matched, index = pair.owed, pair.held, pair.matched, pair.owed_rows[0]
     step = step_of(owed + held)
     # A page number can follow a row.
     width = len(owed) - (
-        not matched[-1] and not owed[-1].nil and len(owed) == len(headings.years_named(index)) + 1 > 2
+        owed[0].heading is None and not matched[-1] and not owed[-1].nil and len(owed) == len(headings.years_named(index)) + 1 > 2
     )
     totals = total_columns([cell.size for cell in owed], [cell.size for cell in held], step=step)
     columns = headings.columns(
-        index, width, totals, pair.year_before if (pair.year_before or width) < width else None
+        index, owed[:width], totals, pair.year_before if (pair.year_before or width) < width else None
     )
     if columns is None:
         return
@@ -308,6 +313,7 @@ def _balances(headings: Headings, pair: _Pair, checks: tuple[str, ...]) -> Itera
             re.sub(r"\d", "", headings.rows[index].key),
             place in totals,
             place,
+            cells=(owed[place], held[place]),
         )
 
 
@@ -337,50 +343,6 @@ def rolled_balances(headings: Headings, movements: list[Movement], printed: set[
                 before = next(
                     (place for place, cell in enumerate(cells) if place and cell.size == opened), None
                 )
-                pair = _Pair(cells, held_cells, (owed.closing,), held.closing, matched, year_before=before)
-                yield from _balances(headings, pair, (NET_STATED, ROLLS_FORWARD))
+                pair = Pair(cells, held_cells, (owed.closing,), held.closing, matched, year_before=before)
+                yield from balances_of(headings, pair, (NET_STATED, ROLLS_FORWARD))
                 break
-
-
-def side_by_side_balances(headings: Headings) -> Iterator[Balance]:
-    """From tables whose columns are assets, obligation and their difference."""
-    rows = headings.rows
-    for index, row in enumerate(rows):
-        cells = row.amounts
-        if len(cells) not in (3, 6, 9, 12) or says("opening", row.key) or not _is_closing(headings, index):
-            continue
-        heading = squash(headings.introduction(index, 0))
-        heading = _NET_HEADING.sub("", heading)
-        owed_at = max(heading.rfind(word) for word in ("obligation", "liabilit", "dbo"))
-        held_at = heading.rfind("asset")
-        if owed_at < 0 or held_at < 0:
-            continue
-        years = headings.years_named(index)
-        paired = len(cells) == 6 and len(years) == 6 and years[0] != years[1]
-        triples = (
-            [cells[::2], cells[1::2]]
-            if paired
-            else [cells[start : start + 3] for start in range(0, len(cells), 3)]
-        )
-        step = step_of(cells)
-        if not all(
-            a.size
-            and b.size
-            and close(abs(a.size - b.size), net.size, step)
-            and a.size > net.size < b.size * 2
-            for a, b, net in triples
-        ):
-            continue
-        owed_first = owed_at < held_at
-        owed = tuple(triple[0 if owed_first else 1] for triple in triples)
-        held = tuple(triple[1 if owed_first else 0] for triple in triples)
-        yield from _balances(headings, _Pair(owed, held, (index,), index, [True] * len(owed)), (NET_STATED,))
-
-
-def _is_closing(headings: Headings, index: int) -> bool:
-    key = headings.rows[index].key
-    if len(key) < 25 and headings.places_in(headings.rows[index].label):
-        return True
-    return says("closing", key) and not says(
-        "not_a_balance", key.replace("deficit", "").replace("surplus", "").removeprefix("net")
-    )

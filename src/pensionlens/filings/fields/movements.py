@@ -1,10 +1,13 @@
 """Tables that roll the obligation or the assets forward from one year-end to the next."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
-from pensionlens.filings.layout.grid import Row
-from pensionlens.filings.wording import says
+from pensionlens.filings.fields.declared import FIELDS, Field
+from pensionlens.filings.layout.cells import Cell
+from pensionlens.filings.layout.grid import Row, lead
+from pensionlens.filings.wording import says, squash
 
 _MOST_ROWS = 24
 
@@ -25,8 +28,8 @@ def find_movements(rows: list[Row]) -> list[Movement]:
         if not row.amounts or not (
             says("opening", row.key)
             or says("closing", row.key)
-            or says("obligation", row.key)
-            or says("assets", row.key)
+            or FIELDS["obligation"].is_in(row.key)
+            or FIELDS["plan_assets"].is_in(row.key)
         ):
             continue
         closing = _closing_row(rows, opening)
@@ -36,13 +39,13 @@ def find_movements(rows: list[Row]) -> list[Movement]:
         owed = any(says("obligation_movement", key) for key in keys)
         held = any(says("asset_movement", key) for key in keys)
         ends = row.key + rows[closing].key
-        if owed and held and any(says("benefits_paid", key) for key in keys) and "net" not in ends:
+        if owed and held and any(FIELDS["benefits_paid"].is_in(key) for key in keys) and "net" not in ends:
             # Expenses can be charged to the assets as a service cost, and an employer can pay unfunded pensions.
             owed, held = "assets" not in ends and "obligation" in ends, "assets" in ends
         if (
             owed != held
             and not says("net_movement", ends)
-            and (owed or "assets" in ends or any(says("benefits_paid", key) for key in keys))
+            and (owed or "assets" in ends or any(FIELDS["benefits_paid"].is_in(key) for key in keys))
         ):
             found.append(Movement("obligation" if owed else "assets", opening, closing))
     return found
@@ -66,23 +69,58 @@ def _closing_row(rows: list[Row], opening: int) -> int | None:
     return None
 
 
-def flows(rows: list[Row], movements: list[Movement], obligation: float) -> dict[str, tuple[float, Row]]:
-    """Service cost, interest and benefits paid, from the column that rolls forward to this obligation."""
-    for movement in movements:
-        closing = rows[movement.closing].amounts
-        place = next(
-            (place for place, cell in enumerate(closing) if abs(cell.size - obligation) < 1e-6), None
-        )
-        if movement.kind != "obligation" or place is None:
-            continue
-        # Empty cells are lost, so only a full row shows which column a figure is in.
-        full = [
-            row for row in rows[movement.opening + 1 : movement.closing] if len(row.amounts) == len(closing)
+def flow(field: Field, rows: list[Row], movements: list[Movement], balance: float) -> list[tuple[Row, Cell]]:
+    """The field's cells in the column that rolls forward to this balance."""
+    for opening, closing, place in _roll_forwards(rows, movements, balance):
+        keys = {index: rows[index].key for index in range(opening + 1, closing)}
+        named = [
+            index
+            for index, key in keys.items()
+            if not field.unless.search(key) and (field.is_in(key) or field.names(squash(lead(rows, index)) + key))
         ]
-        found = {}
-        for column in ("service_cost", "interest_cost", "benefits_paid"):
-            named = [row for row in rows[movement.opening + 1 : movement.closing] if says(column, row.key)]
-            if named and all(row in full for row in named) and (len(named) == 1 or column == "benefits_paid"):
-                found[column] = (sum(row.amounts[place].size for row in named), named[0])
-        return found
-    return {}
+        named = [index for index in named if field.prefer.search(keys[index])] or named
+        if not named or (len(named) > 1 and not field.summed):
+            continue
+        # Bare text loses empty cells, so only a full row, or the column's sum, shows where a figure stands.
+        full = all(len(rows[index].amounts) == len(rows[closing].amounts) for index in named)
+        if not full and (place or not all(rows[index].amounts for index in named) or not _sums(rows[opening : closing + 1])):
+            continue
+        found = [(rows[index], rows[index].amounts[place]) for index in named]
+        if _includes_members(rows, keys, named):
+            continue
+        whole = sum(cell.size for _, cell in found) / 2
+        totals = [one for one in found if len(found) > 2 and abs(one[1].size - whole) < 1e-6]
+        return totals[:1] or found
+    return []
+
+
+def _roll_forwards(rows: list[Row], movements: list[Movement], balance: float) -> Iterator[tuple[int, int, int]]:
+    """The opening row, the closing row and the column of each roll-forward that ends at the balance."""
+    openings = {movement.closing: movement.opening for movement in movements}
+    for closing, row in enumerate(rows):
+        if not (closing in openings or says("closing", row.key)) or not balance:
+            continue
+        place = next((place for place, cell in enumerate(row.amounts) if abs(cell.size - balance) < 1e-6), None)
+        if place is None:
+            continue
+        above = range(closing - 2, max(closing - 2 * _MOST_ROWS, -1), -1)
+        starts = (index for index in above if says("opening", rows[index].key) or says("closing", rows[index].key))
+        if (opening := openings.get(closing, next(starts, None))) is not None:
+            yield opening, closing, place
+
+
+def _sums(rows: list[Row]) -> bool:
+    cells = [row.amounts[0] for row in rows if row.amounts and row.key]
+    return abs(sum(cell.value for cell in cells[:-1]) - cells[-1].value) <= 10.0 ** -cells[-1].decimals * 1.01
+
+
+def _includes_members(rows: list[Row], keys: dict[int, str], named: list[int]) -> bool:
+    """A row called just "Contributions" has the members' in it, if the note shows theirs only in another table."""
+    if not any(says("anyones_contributions", keys[index]) for index in named):
+        return False
+    theirs = [
+        index
+        for index, row in enumerate(rows)
+        if "contribution" in row.key and says("members", row.key) and row.cells[0].value
+    ]
+    return bool(theirs) and not keys.keys() & theirs

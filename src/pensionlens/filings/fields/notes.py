@@ -6,23 +6,27 @@ from dataclasses import dataclass, replace
 from datetime import date
 from itertools import islice
 
-from pensionlens.filings.fields.assumptions import Rate, discount_rows
+from pensionlens.filings.fields.assumptions import Rate, discount_rows, with_assumptions_as_rows
 from pensionlens.filings.fields.balances import (
     ROLLS_FORWARD,
     Balance,
     rolled_balances,
-    side_by_side_balances,
     stated_balances,
 )
 from pensionlens.filings.fields.movements import Movement, find_movements
+from pensionlens.filings.fields.side_by_side import side_by_side_balances
 from pensionlens.filings.layout.grid import rebuild
-from pensionlens.filings.layout.text import MARGIN_LINES, Text, pension_passages
+from pensionlens.filings.layout.statements import Statement, statements
+from pensionlens.filings.layout.text import Text
 from pensionlens.filings.records import Country
-from pensionlens.filings.scope.columns import Headings, Unit, usual_unit
-from pensionlens.filings.scope.plans import Scope
-from pensionlens.filings.wording import CURRENCIES, printed_matches, prints, says, squash
+from pensionlens.filings.scope.columns import Headings
+from pensionlens.filings.scope.plans import Plans, Scope
+from pensionlens.filings.scope.units import Unit, usual_unit
+from pensionlens.filings.wording import CURRENCIES, WORDING, printed_matches, prints, says, squash
 
 _MOST_PASSAGES, _MOST_MENTIONS = 4, 60
+# A note's words lie no further apart than this, and its tables no further than this from them.
+_GAP_LINES, _MARGIN_LINES = 170, 60
 _CLAUSE_END = re.compile(r"(?<=[a-z)])\. |defined contribution|money purchase")
 
 
@@ -39,6 +43,7 @@ class Note:
     places: set[Scope]
     only_shared: bool
     rows_after_abroad: list[int]
+    statements: list[Statement]
 
     @property
     def only_abroad(self) -> bool:
@@ -50,7 +55,7 @@ def find_notes(text: Text, country: Country, year_end: date | None) -> list[Note
 
     The group's note comes before the parent's, so it is the first that is rich in pension words.
     """
-    passages = pension_passages(text)[:_MOST_PASSAGES]
+    passages = _passages(text)[:_MOST_PASSAGES]
     notes = [(_note(text, passage, country, year_end), richness) for passage, richness in passages]
     full = [(note, richness) for note, richness in notes if note.balances and (note.rates or note.movements)]
     rich = [note for note, richness in full if richness >= full[0][1] / 3]
@@ -58,16 +63,33 @@ def find_notes(text: Text, country: Country, year_end: date | None) -> list[Note
     return sorted((note for note, _ in notes), key=lambda note: note is not first)
 
 
+def _passages(text: Text) -> list[tuple[range, int]]:
+    """Runs of lines that use a pension note's words, each with how many of its lines do, richest first."""
+    runs: list[list[int]] = []
+    for mark in text.lines_with(*WORDING["squashed"]["note"]):
+        if runs and mark - runs[-1][-1] <= _GAP_LINES:
+            runs[-1].append(mark)
+        else:
+            runs.append([mark])
+    runs = sorted((run for run in runs if len(run) > 1), key=len, reverse=True)
+    last = len(text.lines)
+    return [
+        (range(max(run[0] - _MARGIN_LINES, 0), min(run[-1] + _MARGIN_LINES, last)), len(run)) for run in runs
+    ]
+
+
 def _note(text: Text, passage: range, country: Country, year_end: date | None) -> Note:
-    rows = rebuild(text, _short_of_anothers_plan(text, passage))
-    headings = Headings(rows, country, year_end)
+    passage = _short_of_anothers_plan(text, passage)
+    printed_rows, words = rebuild(text, passage), text.passage(passage.start, passage.stop)
+    rows = with_assumptions_as_rows(printed_rows)
+    headings = Headings(rows, Plans(country, words), year_end)
     movements = find_movements(rows)
     packed = "".join(text.packed_lines[passage.start : passage.stop])
     printed = {round(cell.size, 4) for row in rows for cell in row.amounts}
     balances = [
         *stated_balances(headings),
         *rolled_balances(headings, movements, printed),
-        *side_by_side_balances(headings),
+        *side_by_side_balances(headings, printed),
     ]
     if any(balance.unit is None for balance in balances):
         usual = usual_unit(text)
@@ -95,7 +117,7 @@ def _note(text: Text, passage: range, country: Country, year_end: date | None) -
         places.add(Scope.ABROAD)
     if Scope.HOME in places and rates and all(rate.scope is Scope.ABROAD for rate in rates):
         # Where the country has no column of its own, its region's rate is the narrowest that is given.
-        rates = discount_rows(Headings(rows, country, year_end, with_region=True))
+        rates = discount_rows(Headings(rows, Plans(country, words, with_region=True), year_end))
     own = any(
         one.assets and 1 < one.scale < 1e9 and not prints("shared_scheme", _before(text, headings, one, 90))
         for one in balances
@@ -111,6 +133,7 @@ def _note(text: Text, passage: range, country: Country, year_end: date | None) -
         places,
         only_shared,
         _rows_after_abroad(headings),
+        statements(text, passage, printed_rows),
     )
 
 
@@ -157,7 +180,7 @@ def _places(text: Text, passage: range, headings: Headings, rate_is_abroad: bool
     elif Scope.HOME not in places:
         about = Counter(
             place
-            for line in passage[MARGIN_LINES // 2 : -MARGIN_LINES // 2]
+            for line in passage[_MARGIN_LINES // 2 : -_MARGIN_LINES // 2]
             for place in _places_of_a_scheme(text, line, headings)
         )
         places |= {Scope.HOME} if about[Scope.HOME] and not mostly_abroad else set()

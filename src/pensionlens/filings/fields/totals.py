@@ -3,10 +3,13 @@
 from datetime import date
 
 from pensionlens.filings.fields.balances import close, step_of
+from pensionlens.filings.fields.declared import FIELDS
 from pensionlens.filings.layout.grid import Row, is_prose, rebuild
 from pensionlens.filings.layout.text import Text
 from pensionlens.filings.records import Country, Figure
-from pensionlens.filings.scope.columns import Headings, usual_unit
+from pensionlens.filings.scope.columns import Headings
+from pensionlens.filings.scope.plans import Plans
+from pensionlens.filings.scope.units import usual_unit
 from pensionlens.filings.wording import says
 
 _LINES_ABOVE, _LINES_BELOW = 70, 70
@@ -41,9 +44,9 @@ def sponsor_totals(text: Text, country: Country, year_end: date | None) -> tuple
         index = next((index for index, row in enumerate(rows) if row.line == line and row.amounts), None)
         if index is None:
             continue
-        headings = Headings(rows, country, year_end)
+        headings = Headings(rows, Plans(country), year_end)
         columns, unit = (
-            headings.columns(index, len(rows[index].amounts)),
+            headings.columns(index, rows[index].amounts),
             headings.unit(index) or usual_unit(text),
         )
         lags = [column.lag for column in columns or []]
@@ -71,15 +74,15 @@ def _balanced(text: Text, rows: list[Row], place: int, scale: float) -> list[Fig
         return row.amounts[place].size
 
     def cite(column: str, row: Row, check: str) -> Figure:
-        return text.cite(column, float(round(size(row) * scale)), row.span, checks=(check,))
+        return text.cite(column, float(round(size(row) * scale)), row.span, checks=(check,), cell=row.amounts[place])
 
-    for owed in (row for row in below if says("total_liabilities", row.key)):
+    for owed in (row for row in below if FIELDS["total_liabilities"].names(row.key)):
         if any(close(abs(size(assets) - size(owed)), size(row), step) for row in below):
             check = "total assets less total liabilities equals equity"
             return [cite("total_assets", assets, check), cite("total_liabilities", owed, check)]
     if any(says("equity_and_liabilities", row.key) and size(row) == size(assets) for row in below):
         check = "total assets equal equity and liabilities"
-        owed_rows = [row for row in below if says("total_liabilities", row.key) and size(row) != size(assets)]
+        owed_rows = [row for row in below if FIELDS["total_liabilities"].names(row.key) and size(row) != size(assets)]
         return [
             cite("total_assets", assets, check),
             *(cite("total_liabilities", row, check) for row in owed_rows[:1]),

@@ -1,15 +1,20 @@
-"""One line of text as the rows of a table: each a label and the figures after it."""
+"""Printed figures: one cell's, or those of a bare line of text, with the labels between them."""
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
+from pensionlens.filings.sources.pages import Piece
 from pensionlens.filings.wording import MONTH
 
 
 @dataclass(frozen=True, slots=True)
 class Cell:
-    """A printed figure. A dash or "n/a" is `nil`; a range or a pair such as 2.4/3.4 has a `second` value."""
+    """A printed figure. A range or a pair such as 2.4/3.4 has a `second` value.
+
+    A cell is `nil` if it is empty, a dash or words. Where the source shows the columns, `heading` has the words over
+    the cell, from the top down, and `piece` is the cell as printed, unless it is empty.
+    """
 
     value: float
     decimals: int = 0
@@ -17,17 +22,38 @@ class Cell:
     nil: bool = False
     second: float | None = None
     pair: bool = False
+    heading: tuple[str, ...] | None = field(default=None, compare=False)
+    piece: Piece | None = field(default=None, compare=False)
 
     @property
     def size(self) -> float:
         return abs(self.value)
 
+    @property
+    def text(self) -> str:
+        return plain(self.piece.text) if self.piece else ""
+
+    @property
+    def worded(self) -> bool:
+        return self.nil and bool(self.text) and not _NIL.fullmatch(self.text.strip("$£€% "))
+
 
 NIL = Cell(0.0, nil=True)
 
+_PLAIN = (
+    {"ﬁ": "fi", "ﬂ": "fl", "ﬀ": "ff", "ﬃ": "ffi", "ﬄ": "ffl"}
+    | dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2015\u2212", "-")
+    | dict.fromkeys("\u2018\u2019", "'")
+)
+
 _DIGITS = r"\d{1,3}(?:,\d{3}){1,4}(?:\.\d{1,4})?|\d{1,13}(?:\.\d{1,4})?"
 _NUMBER = re.compile(rf"[£$€]?([(\-+]?)[£$€]?({_DIGITS})(?:m|k|bn)?(%?)(\)?)(%?)", re.ASCII)
-_TWO_NUMBERS = re.compile(r"(\d{1,2}(?:\.\d{1,3})?)%?([-/~])(\d{1,2}(?:\.\d{1,3})?)(%?)", re.ASCII)
+_TWO_NUMBERS = re.compile(
+    r"(?:\((\d(?:\.\d{1,3})?)%?\)|(\d{1,2}(?:\.\d{1,3})?))%?([-/~])(\d{1,2}(?:\.\d{1,3})?)(%?)", re.ASCII
+)
+_AFTER_A_FIGURE = re.compile(r"(?<=[\d)]) ?(?:years?|yrs)\b|(?<=\d%) ?\(?[a-z1-9]\)$|(?<=\d%)\d$|(?<=\d) ?\([a-z]\)$")
+_RANGE_MARK = re.compile(r"(?<=[\d%)]) ?(?:-|to) ?(?=\d{1,2}(?:\.\d{1,3})? ?%?$)")
+_LONGEST_FIGURE = 60
 _NIL = re.compile(r"-%?|n/?a%?|n\.a\.?|£?nil%?|none", re.IGNORECASE)
 _YEAR = re.compile(r"\(?(?:19[89]|20[0-4])\d\)?")
 _MONTH = re.compile(rf"(?:{MONTH})[,.]?(?:\d{{4}})?$", re.IGNORECASE)
@@ -71,8 +97,35 @@ _REPAIRS: list[tuple[re.Pattern[str], _Replacement]] = [
 _LETTER_SPACED = re.compile(
     r"[a-z] [a-z] [a-z] .{0,60}2 ?0 ?\d ?\d|^2 ?0 \d ?\d|^2 0\d ?\d$|20\d \d(?![\d.,])"
 )
+# The margin in "Index + 1%" is no figure by itself.
+_FORMULA = re.compile(r"(?<=[a-z%)] )[A-Z]{3,4} ?(?:[+-]|plus|less|minus) ?\d(?:\.\d{1,2})? ?%(?= [A-Z]{3}| ?$| \d| n/a)")
+_YEARS_AT_END = re.compile(r"(?:\d ?years? \d\d(?:\.\d\d?)?|\d\.\d) ?years?$")
+_IN_YEARS = re.compile(r"(?<=\d) ?years?(?= \d| ?$| -| n/a)")
 _AMOUNT = re.compile(r"\d[.,]\d|\(\d")
 _HAS_FIGURE = re.compile(r"[\d-]|n/a|nil", re.IGNORECASE)
+
+
+def plain(text: str) -> str:
+    """Without ligatures, and with one kind of dash and of apostrophe."""
+    if not text.isascii():
+        for typeset, typed in _PLAIN.items():
+            text = text.replace(typeset, typed)
+    return text
+
+
+def figures_in(text: str) -> tuple[Cell, ...]:
+    """What a cell holds, if it is only figures. It has several where the source ran two cells together."""
+    text = " ".join(plain(text).split())
+    if len(text) > _LONGEST_FIGURE or not _HAS_FIGURE.search(text):
+        return ()
+    if cell := _cell(text):
+        return (cell,)
+    text = _RANGE_MARK.sub("~", _AFTER_A_FIGURE.sub("", text))
+    for pattern, replacement in _REPAIRS:
+        text = pattern.sub(replacement, text)
+    cells = tuple(_cell(token) for token in re.sub(r"(?<=[-+]) (?=[£$€]?\d)", "", text).split() if not _FILLER.fullmatch(token))
+    figures = tuple(cell for cell in cells if cell)
+    return figures if len(figures) == len(cells) else ()
 
 
 def split_rows(line: str) -> list[tuple[str, tuple[Cell, ...]]]:
@@ -85,6 +138,7 @@ def split_rows(line: str) -> list[tuple[str, tuple[Cell, ...]]]:
         return [(line, ())] if line else []
     if _LETTER_SPACED.search(line) and not _AMOUNT.search(line):
         return [(line, ())]
+    line = _FORMULA.sub("n/a", _IN_YEARS.sub("", line) if _YEARS_AT_END.search(line[-30:]) else line)
     for pattern, replacement in _REPAIRS:
         line = pattern.sub(replacement, line)
     tokens = line.split()
@@ -127,8 +181,9 @@ def _cell(token: str) -> Cell | None:
             -value if negative else value, len(digits.partition(".")[2]), bool(percent or percent_after)
         )
     if match := _TWO_NUMBERS.fullmatch(token):
-        low, mark, high, percent = match.groups()
-        if "." in token or percent:
+        negative, low, mark, high, percent = match.groups()
+        if "." in token or percent or mark == "~":
+            low = low or f"-{negative}"
             return Cell(
                 float(low), len(low.partition(".")[2]), bool(percent), second=float(high), pair=mark == "/"
             )

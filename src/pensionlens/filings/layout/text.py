@@ -1,26 +1,19 @@
-"""A report as numbered lines, and the stretches of them that are about pensions."""
+"""A report as numbered lines, to search and to cite."""
 
 import re
 from bisect import bisect_right
 from collections.abc import Iterator
 from itertools import accumulate
 
+from pensionlens.filings.layout.cells import Cell, plain
 from pensionlens.filings.layout.words import lines_of
 from pensionlens.filings.records import Figure
-from pensionlens.filings.sources.pages import Document
-from pensionlens.filings.wording import WORDING
+from pensionlens.filings.sources.pages import Document, Line, Page, Piece
 
 LONGEST_LINE = 4000
+SCANNED = "read from a scan"
 _LONGEST_QUOTE = 300
-_LIGATURES = {"ﬁ": "fi", "ﬂ": "fl", "ﬀ": "ff", "ﬃ": "ffi", "ﬄ": "ffl"}
-_PLAIN = (
-    _LIGATURES
-    | dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212", "-")
-    | dict.fromkeys("\u2018\u2019", "'")
-)
 _IGNORED = " \t\xa0\u2009\u202f\xad'-"
-# A note's words lie no further apart than this, and its tables no further than this from them.
-_GAP_LINES, MARGIN_LINES = 170, 60
 
 
 class Text:
@@ -31,9 +24,7 @@ class Text:
         self._pages, self.source = document.pages, [line for page in pages for line in page]
         self._page_starts = [0, *accumulate(map(len, pages[:-1]))]
         self._printed = [line.text for line in self.source]
-        text = "\n".join(self._printed)
-        for typeset, plain in _PLAIN.items():
-            text = text.replace(typeset, plain)
+        text = plain("\n".join(self._printed))
         self.lines = text.split("\n")
         packed = text.lower()
         for character in _IGNORED:
@@ -68,16 +59,39 @@ class Text:
         *spans: tuple[int, int],
         checks: tuple[str, ...] = (),
         doubt: str = "",
+        cell: Cell | None = None,
     ) -> Figure:
-        """The figure with the words of each span of lines, placed at the first."""
+        """The figure with the words of each span of lines, placed at the first, or at its `cell` there."""
         quotes = (
             " ".join(" ".join(self._printed[first : last + 1]).split())
             for first, last in dict.fromkeys(spans)
         )
         quote = " … ".join(_excerpt(quote, value) for quote in quotes)
-        first = spans[0][0]
-        page = self._pages[bisect_right(self._page_starts, first) - 1]
-        return Figure(column, value, page.number, self.source[first].number, quote, checks, doubt)
+        first, last = spans[0]
+        piece = cell.piece if cell else None
+        at = next((at for at in range(first, last + 1) if piece in self.source[at].pieces), first)
+        line, page = self.source[at], self.page_of(at)
+        pieces = [piece] if piece else [one for near in self.source[first : last + 1] for one in near.pieces]
+        number = (piece.line if piece else 0) or line.number
+        checks += (SCANNED,) * page.scanned
+        return Figure(column, value, page.number, number, quote, checks, doubt, _box(pieces), _cell(line, piece))
+
+    def page_of(self, line: int) -> Page:
+        return self._pages[bisect_right(self._page_starts, line) - 1]
+
+
+def _box(pieces: list[Piece]) -> str:
+    boxes = [piece.box for piece in pieces if piece.box]
+    if not boxes:
+        return ""
+    left, top, right, bottom = zip(*boxes, strict=True)
+    return " ".join(f"{edge:.4f}" for edge in (min(left), min(top), max(right), max(bottom)))
+
+
+def _cell(line: Line, piece: Piece | None) -> str:
+    if not line.table:
+        return ""
+    return f"table {line.table}, row {line.row}" + (f", column {piece.left + 1:.0f}" if piece else "")
 
 
 def _excerpt(quote: str, value: float | str) -> str:
@@ -87,19 +101,3 @@ def _excerpt(quote: str, value: float | str) -> str:
     found = re.search(rf"(?<![\d.]){re.escape(printed)}", quote)
     start = max(0, min(found.start() - _LONGEST_QUOTE * 2 // 3, len(quote) - _LONGEST_QUOTE)) if found else 0
     return quote[start : start + _LONGEST_QUOTE].strip()
-
-
-def pension_passages(text: Text) -> list[tuple[range, int]]:
-    """Runs of lines that use a pension note's words, each with how many of its lines do, richest first."""
-    marks = text.lines_with(*WORDING["squashed"]["note"])
-    runs: list[list[int]] = []
-    for mark in marks:
-        if runs and mark - runs[-1][-1] <= _GAP_LINES:
-            runs[-1].append(mark)
-        else:
-            runs.append([mark])
-    runs = sorted((run for run in runs if len(run) > 1), key=len, reverse=True)
-    last = len(text.lines)
-    return [
-        (range(max(run[0] - MARGIN_LINES, 0), min(run[-1] + MARGIN_LINES, last)), len(run)) for run in runs
-    ]

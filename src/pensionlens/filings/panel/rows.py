@@ -4,25 +4,16 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import date
 
+from pensionlens.filings.fields.blanks import CORRECT
+from pensionlens.filings.fields.declared import FIELDS, REQUIRED
 from pensionlens.filings.panel.companies import company_ids, value_of
-from pensionlens.filings.records import REQUIRED, Figure, Panel, Reading, Row, Unread
+from pensionlens.filings.records import WEIGHTED, Figure, Panel, Reading, Row, Unread
 from pensionlens.filings.scope.choice import UNTOTALLED
 
 AGREES = "next year's comparative agrees"
 FROM_COMPARATIVE = "a comparative in the next year's report"
 _SETTLED = {"tagged", "corrected"}
-_COMPARED = (
-    "discount_rate",
-    "obligation",
-    "plan_assets",
-    "inflation_rate",
-    "salary_growth_rate",
-    "service_cost",
-    "interest_cost",
-    "benefits_paid",
-    "total_assets",
-    "total_liabilities",
-)
+A_YEAR_LATER = "stated a year later"
 # 52- and 53-week years end within days of each other; a changed year-end moves by months.
 _SAME_YEAR_DAYS, _SAME_PERIOD_DAYS = 10, 200
 # Next year's report can restate an amount, or give it for the whole group. So a gap counts against an amount only if
@@ -77,11 +68,9 @@ def _checked(reading: Reading, reports: list[Reading]) -> list[Figure]:
     )
     if later is None:
         return list(reading.figures)
-    comparatives = {
-        figure.column: figure for figure in _accepted(later.comparatives) if figure.column in _COMPARED
-    }
+    comparatives = {figure.column: figure for figure in _accepted(later.comparatives)}
     if value_of(later.comparatives, "reporting_currency") != value_of(reading.figures, "reporting_currency"):
-        comparatives = {column: figure for column, figure in comparatives.items() if column.endswith("_rate")}
+        comparatives = {column: figure for column, figure in comparatives.items() if FIELDS[column].unit != "money"}
     return [
         _compared(figure, comparatives[figure.column], later.report)
         if figure.column in comparatives
@@ -96,7 +85,7 @@ def _compared(figure: Figure, comparative: Figure, report: str) -> Figure:
     gap = abs(figure.value - comparative.value) / max(abs(figure.value), abs(comparative.value), 1e-9)
     if gap < 1e-3:
         return replace(figure, checks=(*figure.checks, AGREES), doubt="")
-    if _SETTLED & set(figure.checks) or figure.doubt:
+    if _SETTLED & set(figure.checks) or figure.doubt or WEIGHTED in figure.checks + comparative.checks:
         return figure
     said = f"{report} gives {comparative.value:,.12g} as its comparative"
     if figure.column == "discount_rate" or (
@@ -113,16 +102,9 @@ def _blanks(reading: Reading, figures: list[Figure]) -> list[Unread]:
     for figure in figures:
         if figure.value == "":
             blanks.append(Unread(reading.report, figure.column, "A correction leaves it blank."))
-        elif figure.doubt and figure.column in REQUIRED:
-            place = f"page {figure.page}, line {figure.line}" if figure.page else f"line {figure.line}"
-            blanks.append(
-                Unread(
-                    reading.report,
-                    figure.column,
-                    f"{figure.doubt} See {place}, and enter it in corrections.csv.",
-                )
-            )
-    return blanks
+        elif figure.doubt and not FIELDS[figure.column].part_of:
+            blanks.append(Unread(reading.report, figure.column, f"{figure.doubt} See {figure.place}, and {CORRECT}."))
+    return sorted(blanks, key=lambda blank: blank.column not in REQUIRED)
 
 
 def _missing_years(scheme_id: str, reports: list[Reading]) -> list[Row]:

@@ -11,7 +11,7 @@ from pensionlens.filings.scope.plans import FOREIGN, Scope
 _MOST_COLUMNS, _MOST_SCHEMES, _MOST_PARTS = 200, 13, 6
 # Assets this many times the obligation are two unrelated rows.
 _HIGHEST_COVER = 8
-_PASSING_MENTIONS = 4
+_PASSING_MENTIONS, _MAIN_SHARE = 4, 0.85
 PARTS_SUM = "the parts sum to the stated total"
 UNTOTALLED = "the sum of the schemes that the note sets out alike"
 _UNCLEAR = "The table's headings do not show which columns are the country's."
@@ -20,9 +20,20 @@ _UNTIED = "The note has several tables of assets and obligations, and no total t
 
 @dataclass(frozen=True)
 class Choice:
+    """`split` has the schemes that a total is known to be made of."""
+
     parts: tuple[Balance, ...]
     checks: tuple[str, ...] = ()
     doubt: str = ""
+    split: tuple[Balance, ...] = ()
+
+    @property
+    def schemes(self) -> tuple[Balance, ...]:
+        return self.split or self.parts
+
+    @property
+    def is_named_home(self) -> bool:
+        return all(part.scope is Scope.HOME and part.firm_scope for part in self.parts)
 
     @property
     def obligation(self) -> float:
@@ -42,6 +53,15 @@ def choose(balances: list[Balance], printed: set[float], abroad: list[int]) -> C
     balances = [one for one in balances if one.assets < _HIGHEST_COVER * one.obligation]
     balances = [one for one in balances if not _is_a_net(one, balances)]
     return _by_column(balances) or _by_table(distinct(balances)[:_MOST_SCHEMES], printed, abroad)
+
+
+def first_is_main(balances: list[Balance], lag: int) -> bool:
+    """Whether there are several schemes, of which the first has nearly all of the obligation."""
+    schemes = distinct([one for one in balances if one.lag == lag and not one.is_total][:100])
+    owed = [one.obligation * one.scale for one in schemes if one.scope is not Scope.HEALTH]
+    if len(owed) > 2 and abs(sum(owed) / max(owed) - 2) < 0.01:
+        owed.remove(max(owed))
+    return len(owed) > 1 and owed[0] >= _MAIN_SHARE * sum(owed)
 
 
 def _is_a_net(one: Balance, balances: list[Balance]) -> bool:
@@ -69,11 +89,12 @@ def _by_column(balances: list[Balance]) -> Choice | None:
     for index in dict.fromkeys(one.index for one in balances if one.by_column and one.scope is Scope.HOME):
         row = list({one.place: one for one in balances if one.index == index}.values())
         home = [one for one in row if one.scope is Scope.HOME]
+        split = tuple(one for one in home if not one.is_total)
         home = [one for one in home if one.is_total][-1:] or home
         if any(one.assets for one in home):
             unclear = any(one.scope is Scope.UNCLEAR and one.obligation != home[0].obligation for one in row)
             checks = ("headed by its country", *[PARTS_SUM] * any(one.is_total for one in row))
-            choices.append(Choice(tuple(home), checks, _UNCLEAR * unclear))
+            choices.append(Choice(tuple(home), checks, _UNCLEAR * unclear, split))
     choices = [choice for choice in choices if not choice.doubt] or choices
     if not choices:
         return None
@@ -190,7 +211,8 @@ def _by_table(balances: list[Balance], printed: set[float], abroad: list[int]) -
         kept = _home_parts(largest, parts)
         if any(one.scope is Scope.UNCLEAR for one in kept):
             return Choice(kept[:1], doubt=_UNCLEAR)
-        return Choice(kept, (PARTS_SUM,)) if any(one.assets for one in kept) else None
+        split = parts if kept == (largest,) else ()
+        return Choice(kept, (PARTS_SUM,), split=split) if any(one.assets for one in kept) else None
     named = [one for one in balances if one.scope is Scope.HOME and one.assets]
     # Words far above a table can be about something else, so they do not rule out the note's main one.
     kept = tuple(

@@ -1,0 +1,253 @@
+"""Life expectancies, from a table's rows and columns or from sentences."""
+
+import re
+from collections import Counter
+from collections.abc import Generator, Iterator
+from dataclasses import dataclass, fields, replace
+
+from pensionlens.filings.fields.assumptions import home_cells
+from pensionlens.filings.fields.declared import FIELDS, fields_of
+from pensionlens.filings.fields.notes import Note
+from pensionlens.filings.layout.cells import Cell
+from pensionlens.filings.layout.grid import Row
+from pensionlens.filings.layout.statements import Statement
+from pensionlens.filings.layout.text import Text
+from pensionlens.filings.records import Figure
+from pensionlens.filings.scope.columns import last_sentence, names_over_columns
+from pensionlens.filings.scope.plans import Scope
+from pensionlens.filings.wording import WORDING, says, squash
+
+_AGE, _LATER, _YEARS = (FIELDS[f"life_expectancy_{name}"] for name in ("age", "future_years", "male"))
+_AGES_AT_DEATH = (78, 99)
+_MEMBER = {name: re.compile("|".join(patterns), re.IGNORECASE) for name, patterns in WORDING["member"].items()}
+_NUMBER_WORDS = {word: number for number, word in enumerate(WORDING["numbers"]["words"], 1)}
+_NEXT_CLAUSE = re.compile(r"[,;]| and | or | while | whilst ")
+_BRACKETED_YEAR = re.compile(r"\((?:19|20)\d\d[,:][^()]{0,20}\)")
+_STATED = re.compile(r"(?<![\d.])(?<!in )(\d\d(?:\.\d\d?)?)(?: ?(?:more |further )?years?(?!'| time| old| later| from (?:now|the))|(?<=\.\d)(?! ?%| per|\d|m))")
+
+
+@dataclass(frozen=True)
+class _Member:
+    """Whom a figure is for, as far as some words say. Life counts from `age`, which is `later` years away."""
+
+    sex: str | None = None
+    age: int | None = None
+    aged: int | None = None
+    later: int | None = None
+    when: str | None = None
+
+    def then(self, nearer: "_Member") -> "_Member":
+        """Nearer words replace what they speak of. Any word of time replaces all such words."""
+        timed = nearer.aged or nearer.when or nearer.later is not None
+        base = replace(self, aged=None, later=None, when=None) if timed else self
+        said = {one.name: getattr(nearer, one.name) for one in fields(nearer)}
+        return replace(base, **{name: value for name, value in said.items() if value is not None})
+
+
+@dataclass(frozen=True)
+class _Life:
+    member: _Member
+    years: float
+    span: tuple[int, int]
+    is_home: bool
+    cell: Cell | None = None
+
+
+def read_lives(text: Text, note: Note, lag: int) -> list[Figure]:
+    year = note.headings.year_end.year if note.headings.year_end else 0
+    found = list(_in_tables(note, lag, year)) or ([] if lag else list(_in_sentences(note, year)))
+    found = _with_ages([life for life in found if life.is_home] or found)
+    ages = Counter(age for age, _ in {(life.member.age, (life.member.sex, life.member.when)) for life in found})
+    if not ages:
+        return []
+    # Groups of members can count from different ages. The fullest set stands.
+    age = max(ages, key=lambda age: (age is not None, ages[age], age))
+    found = [life for life in found if life.member.age == age]
+    figures = [text.cite(_AGE.column, float(age), found[0].span, checks=("named with the life expectancies",))] if age else []
+    future = [life for life in found if life.member.when == "future"]
+    # Of several later dates, twenty years is the usual one.
+    future = [life for life in future if life.member.later == 20] or future
+    if len(later := {life.member.later for life in future}) == 1 and (years := later.pop()) and _LATER.allows(years):
+        figures.append(text.cite(_LATER.column, float(years), future[0].span, checks=("named with the life expectancies",)))
+    lives = [life for life in found if life.member.when == "now"] + future
+    for field in fields_of("lives"):
+        if own := [life for life in lives if (life.member.sex, life.member.when) == field.of]:
+            figures += _cited(text, field.column, own, age)
+    return _if_in_order(figures)
+
+
+def _cited(text: Text, column: str, lives: list[_Life], age: int | None) -> Iterator[Figure]:
+    life = lives[0]
+    at_death = life.years >= _AGES_AT_DEATH[0]
+    values = {round(one.years - (age or 0), 2) if one.years >= _AGES_AT_DEATH[0] else one.years for one in lives}
+    doubt = "The note gives more than one for the country's schemes." * (len(values) > 1)
+    if not all(map(_YEARS.allows, values)):
+        doubt = "It is an age at death, and the age that it counts from is not given."
+    checks = ("an age at death, less the age that it counts from",) if at_death else ("among the life expectancies",)
+    value = round(life.years - (age or 0), 2) if at_death else life.years
+    yield text.cite(column, value, life.span, checks=checks, doubt=doubt, cell=life.cell)
+
+
+def _if_in_order(figures: list[Figure]) -> list[Figure]:
+    """No table has men outliving women, or lives shortening, by more than a year: its words were misread."""
+    years = {FIELDS[one.column].of: float(one.value) for one in figures if FIELDS[one.column].of and not one.doubt}
+    pairs = [(("male", when), ("female", when)) for when in ("now", "future")]
+    pairs += [((sex, "now"), (sex, "future")) for sex in ("male", "female")]
+    if all(years[low] <= years[high] + 1 for low, high in pairs if low in years and high in years):
+        return figures
+    doubt = "The life expectancies are out of order, so their labels may have been misread."
+    return [replace(one, doubt=doubt) if FIELDS[one.column].of else one for one in figures]
+
+
+def _with_ages(found: list[_Life]) -> list[_Life]:
+    """Each with its age and time settled. "Aged 45" counts from the age of the pensioners beside it."""
+    retired = Counter(
+        age for life in found if (age := life.member.age or life.member.aged) and _AGE.allows(age)
+    )
+    usual = max(retired, key=lambda age: (retired[age], age), default=None)
+    settled = []
+    for life in found:
+        member = life.member
+        own = member.aged if member.aged and _AGE.allows(member.aged) and member.when != "future" else None
+        age = member.age or own or usual
+        later = member.later if member.later is not None else age - member.aged if age and member.aged else None
+        if later == 0 and member.later is None and member.when == "future":
+            later = None
+        younger = member.aged is not None and not _AGE.allows(member.aged)
+        when = ("future" if later else "now") if later is not None else "future" if younger else member.when
+        if (age is None or _AGE.allows(age)) and (later or 0) >= 0:
+            settled.append(replace(life, member=_Member(member.sex, age, None, later, when)))
+    if any(life.member.when == "now" for life in settled):
+        return settled
+    return [replace(life, member=replace(life.member, when=life.member.when or "now")) for life in settled]
+
+
+def _said(name: str, words: str) -> list[str]:
+    return [next(filter(None, match.groups()), match[0]) for match in _MEMBER[name].finditer(words)]
+
+
+def _sexes(words: str) -> list[str]:
+    return ["female" if word.lower().startswith(("f", "w")) else "male" for word in _said("sex", words)]
+
+
+def _times(words: str) -> list[str]:
+    found = [(match.start(), when) for when in ("future", "now") for match in _MEMBER[when].finditer(words)]
+    return [when for _, when in sorted(found)]
+
+
+def _member(words: str, year: int) -> _Member:
+    words = _BRACKETED_YEAR.sub("", words)
+    sexes, ages = set(_sexes(words)), {int(age) for age in _said("age", words)}
+    aged = [int(age) for age in _said("aged", _MEMBER["age"].sub(" ", words))]
+    if len(set(aged)) > 1 and not ages:
+        ages, aged = {max(aged)}, [min(aged)]
+    later = {int(_NUMBER_WORDS.get(count.lower(), count)) for count in _said("later", words)}
+    later = later or {int(date) - year for date in _said("retiring_in", words) if 0 <= int(date) - year < 50}
+    times = set(_times(words))
+    return _Member(
+        sexes.pop() if len(sexes) == 1 else None,
+        ages.pop() if len(ages) == 1 else None,
+        aged[-1] if aged else None,
+        later.pop() if len(later) == 1 else None,
+        "future" if "future" in times else "now" if times else None,
+    )
+
+
+def _is_a_life(years: float) -> bool:
+    return _YEARS.allows(years) or _AGES_AT_DEATH[0] <= years <= _AGES_AT_DEATH[1]
+
+
+def _in_tables(note: Note, lag: int, year: int) -> Iterator[_Life]:
+    """A title or an earlier label holds for the rows below it, until other words replace it."""
+    headings = note.headings
+    member: _Member | None = None
+    heading = ""
+    for index, row in enumerate(headings.rows):
+        over = " ".join(words.text for words in row.heading_lines)
+        if row.after_prose or (member is None and row.above):
+            before = [words.text for words in row.above if words not in row.heading_lines]
+            introduction = last_sentence(" ".join(before[-3:]).rstrip("."))
+            about = says("life", squash(introduction + over)) or says("about_lives", squash(introduction + over))
+            said = _member(introduction, year)
+            member, heading = _Member(said.sex, said.age) if about else None, ""
+        if member is None and (says("life", row.key) or says("about_lives", row.key)):
+            member = _Member()
+        cells = _life_cells(row)
+        if member is None or not cells:
+            continue
+        for words in row.heading_lines:
+            said = _member(words.text, year)
+            is_across = words.heads_columns or len(_sexes(words.text)) > 1 or len(_said("aged", words.text)) > 2
+            member = member.then(_Member(age=said.age) if is_across else said)
+        heading = over if row.heading_lines and (not heading or headings.years_in(over)) else heading
+        member = member.then(_member(f"aged {row.label}" if row.label.isdigit() else row.label, year))
+        rate = home_cells(headings, index, cells) if not says("not_a_life", row.key) else None
+        if rate is None or rate.scope in (Scope.ABROAD, Scope.OTHER, Scope.UNCLEAR) or (lag and not rate.dated):
+            continue
+        across = _across(cells, heading, year)
+        own = rate.cells.get(lag, [])
+        if not rate.dated and not lag and len(set(across)) == len(cells):
+            own = [cell for found in rate.cells.values() for cell in found]
+        for cell, column in zip(cells, across, strict=True):
+            if any(cell is one for one in own) and (cell.second is None or cell.pair):
+                whose = member.then(column)
+                sexes = _sexes(row.label) or _sexes(heading)
+                halves = zip(sexes, (cell.value, cell.second or 0), strict=False) if cell.pair else [(whose.sex, cell.value)]
+                for sex, years in halves:
+                    yield _Life(replace(whose, sex=sex), years, row.span, rate.scope is Scope.HOME, cell)
+
+
+def _life_cells(row: Row) -> tuple[Cell, ...]:
+    cells = row.cells
+    if not row.is_placed and len(cells) > 1 and 35 <= cells[0].value <= 70 and not cells[0].decimals:
+        cells = cells[1:]
+    figures = [cell for cell in cells if not cell.nil]
+    return cells if figures and all(_is_a_life(cell.value) and "%" not in cell.text and (row.is_placed or not cell.percent) for cell in figures) else ()
+
+
+def _across(cells: tuple[Cell, ...], heading: str, year: int) -> list[_Member]:
+    """What each column's heading says of the member."""
+    if all(cell.heading for cell in cells):
+        return [_member(" ".join(cell.heading or ()), year) for cell in cells]
+    families = (_sexes, lambda words: _said("aged", _MEMBER["age"].sub(" ", words)), _times)
+    sexes, ages, times = (
+        (len(set(family(heading))) > 1 and names_over_columns(cells, heading, family)) or [None] * len(cells)
+        for family in families
+    )
+    return [
+        _Member(sex, aged=int(age) if age else None, when=when)
+        for sex, age, when in zip(sexes, ages, times, strict=True)
+    ]
+
+
+def _in_sentences(note: Note, year: int) -> Iterator[_Life]:
+    member, since = _Member(), 99
+    for statement in note.statements:
+        key = squash(statement.text)
+        since = 0 if says("life", key) else since + 1
+        if since > 3:
+            member = _Member()
+            continue
+        places = note.headings.places_in(statement.text) or note.headings.section_places(statement.line)
+        if says("not_a_life", key) or (places and Scope.HOME not in places):
+            continue
+        member = yield from _in_sentence(statement, member, year, places == {Scope.HOME})
+
+
+def _in_sentence(statement: Statement, member: _Member, year: int, is_home: bool) -> Generator[_Life, None, _Member]:
+    """Returns the member last spoken of, whom the next sentence may go on with."""
+    words = statement.this_year
+    found = [match for match in _STATED.finditer(words) if _is_a_life(float(match[1]))]
+    if not found:
+        return member.then(_Member(age=_member(words, year).age))
+    sexes = _sexes(words)
+    edges = [0, *(edge for match in found for edge in match.span()), len(words)]
+    gaps = [words[start:end] for start, end in zip(edges[::2], edges[1::2], strict=True)]
+    for place, match in enumerate(found):
+        # The words after a figure, as far as the next clause, are its own too.
+        before = _NEXT_CLAUSE.split(gaps[place], 1)[-1] if place else gaps[0]
+        after = _NEXT_CLAUSE.split(gaps[place + 1], 1)[0]
+        member = member.then(_member(f"{before} , {after}", year))
+        sex = sexes[place] if len(sexes) == len(found) else member.sex
+        yield _Life(replace(member, sex=sex), float(match[1]), statement.span, is_home)
+    return member
