@@ -6,7 +6,8 @@ from dataclasses import replace
 from datetime import date, timedelta
 
 from pensionlens.domain.columns import COLUMNS, HIGHEST_RATE_PCT, LOWEST_RATE_PCT
-from pensionlens.filings.records import SCHEME_COLUMNS, Country, Figure, Reading
+from pensionlens.filings.fields.declared import SCHEME_COLUMNS
+from pensionlens.filings.records import Country, Figure, Reading
 from pensionlens.filings.sources.pages import Document
 from pensionlens.filings.xbrl_facts import Fact, local_name
 from pensionlens.ingest.vendors.xbrl_terms import PLAN_CONCEPTS, SPONSOR_CONCEPTS

@@ -38,7 +38,13 @@ def read_amounts(text: Text, note: Note, choice: Choice) -> list[Figure]:
     amounts = [
         text.cite("obligation", choice.obligation, *owed, checks=checks, cell=parts[0].cells[0]),
         text.cite("plan_assets", choice.assets, *held, checks=checks, cell=parts[0].cells[1]),
-        *filter(None, (_flow(text, note, field, parts) or _flow(text, note, field, choice.schemes) for field in fields_of("movements"))),
+        *filter(
+            None,
+            (
+                _flow(text, note, field, parts) or _flow(text, note, field, choice.schemes)
+                for field in fields_of("movements")
+            ),
+        ),
     ]
     currency = _reporting_currency(text, note, parts[0])
     return [*(replace(figure, doubt=choice.doubt) for figure in amounts), *filter(None, [currency])]
@@ -234,7 +240,9 @@ def _flow(text: Text, note: Note, field: Field, parts: tuple[Balance, ...]) -> F
     if not found:
         return None
     total, spans = float(round(sum(size for size, _, _ in found))), [row.span for _, row, _ in found]
-    return text.cite(field.column, total, *spans, checks=("in the roll-forward of these schemes",), cell=found[0][2])
+    return text.cite(
+        field.column, total, *spans, checks=("in the roll-forward of these schemes",), cell=found[0][2]
+    )
 
 
 def _reporting_currency(text: Text, note: Note, part: Balance) -> Figure | None:

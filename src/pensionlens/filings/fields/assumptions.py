@@ -43,10 +43,16 @@ def with_assumptions_as_rows(rows: list[Row]) -> list[Row]:
     start = 0
     while start < len(rows):
         first, end = rows[start], start + 1
-        over = [" ".join(cell.heading or ()) for cell in first.cells] + [words.text for words in first.heading_lines[-4:]]
+        over = [" ".join(cell.heading or ()) for cell in first.cells] + [
+            words.text for words in first.heading_lines[-4:]
+        ]
         if len(first.cells) > 1 and not DISCOUNT.is_in(first.key) and DISCOUNT.is_in(squash(" ".join(over))):
             while end < len(rows) and len(rows[end].cells) == len(first.cells) and len(rows[end].above) < 2:
-                if rows[end].after_prose or DISCOUNT.is_in(rows[end].key) or says("assumption", rows[end].key):
+                if (
+                    rows[end].after_prose
+                    or DISCOUNT.is_in(rows[end].key)
+                    or says("assumption", rows[end].key)
+                ):
                     break
                 end += 1
             columns = turned(rows[start:end])
@@ -213,7 +219,9 @@ def _rate_cells(cells: tuple[Cell, ...]) -> tuple[Cell, ...]:
         return not (cell.decimals or cell.percent or cell.nil)
 
     if cells[0].heading is not None:
-        cells = cells if any(not bare(cell) and not cell.nil for cell in cells) or _headed_percent(cells) else ()
+        cells = (
+            cells if any(not bare(cell) and not cell.nil for cell in cells) or _headed_percent(cells) else ()
+        )
     elif not all(bare(cell) or cell.nil for cell in cells):
         cells = cells[1:] if bare(cells[0]) else cells
         cells = cells[:-1] if bare(cells[-1]) and cells[-1].value > 9 else cells

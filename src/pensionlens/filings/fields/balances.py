@@ -112,7 +112,11 @@ def stated_balances(headings: Headings) -> Iterator[Balance]:
     for index in range(len(rows)):
         if not _is_obligation_row(rows, index):
             continue
-        found = [(pair, reading) for reading in _READINGS[: 1 if rows[index].is_placed else 2] if (pair := _reconciled(rows, index, reading))]
+        found = [
+            (pair, reading)
+            for reading in _READINGS[: 1 if rows[index].is_placed else 2]
+            if (pair := _reconciled(rows, index, reading))
+        ]
         if not found:
             continue
         pair, reading = max(found, key=lambda item: sum(item[0].matched) / len(item[0].matched))
@@ -153,7 +157,8 @@ def _nearby(rows: list[Row], index: int, before: int, after: int) -> list[int]:
 
 def _summed(first: Cells, second: Cells) -> Cells:
     return tuple(
-        replace(a, value=a.size + b.size, decimals=max(a.decimals, b.decimals), nil=a.nil and b.nil) for a, b in zip(first, second, strict=True)
+        replace(a, value=a.size + b.size, decimals=max(a.decimals, b.decimals), nil=a.nil and b.nil)
+        for a, b in zip(first, second, strict=True)
     )
 
 
@@ -272,7 +277,10 @@ def balances_of(headings: Headings, pair: Pair, checks: tuple[str, ...]) -> Iter
     step = step_of(owed + held)
     # A page number can follow a row.
     width = len(owed) - (
-        owed[0].heading is None and not matched[-1] and not owed[-1].nil and len(owed) == len(headings.years_named(index)) + 1 > 2
+        owed[0].heading is None
+        and not matched[-1]
+        and not owed[-1].nil
+        and len(owed) == len(headings.years_named(index)) + 1 > 2
     )
     totals = total_columns([cell.size for cell in owed], [cell.size for cell in held], step=step)
     columns = headings.columns(

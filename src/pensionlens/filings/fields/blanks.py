@@ -9,7 +9,9 @@ from pensionlens.filings.records import Country, Unread
 CORRECT = "enter it in corrections.csv"
 
 
-def blanks(report: str, text: Text, passages: list[range], given: set[str], country: Country) -> Iterator[Unread]:
+def blanks(
+    report: str, text: Text, passages: list[range], given: set[str], country: Country
+) -> Iterator[Unread]:
     """A reason for each figure that is not `given`. One that only comes with another has that one's."""
     lines = [line for passage in passages for line in passage]
     for column, field in FIELDS.items():
@@ -18,7 +20,11 @@ def blanks(report: str, text: Text, passages: list[range], given: set[str], coun
         if field.table == "sponsor":
             yield Unread(report, column, f"No {field.title} was found. If the report gives it, {CORRECT}.")
         elif (line := _mention(text, lines, field)) is None:
-            where = "The group's balance sheet does not print" if field.table == "totals" else "The note does not give"
+            where = (
+                "The group's balance sheet does not print"
+                if field.table == "totals"
+                else "The note does not give"
+            )
             yield Unread(report, column, f"{where} the {field.title}.", "not_disclosed")
         else:
             place = text.cite(column, "", (line, line)).place
@@ -28,7 +34,9 @@ def blanks(report: str, text: Text, passages: list[range], given: set[str], coun
 def _mention(text: Text, lines: list[int], field: Field) -> int | None:
     if field.table == "totals":
         found = text.lines_with(field.column.replace("_", ""))
-        return next((line for line in found if field.is_in(text.packed_lines[line].rstrip("0123456789£$€,.()"))), None)
+        return next(
+            (line for line in found if field.is_in(text.packed_lines[line].rstrip("0123456789£$€,.()"))), None
+        )
     if field.table == "balances" and not field.required:
         return lines[0] if lines else None
     packed = text.packed_lines

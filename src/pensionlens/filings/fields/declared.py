@@ -49,7 +49,9 @@ def _field(column: str, declared: dict[str, Any]) -> Field:
 
     declared = {"mention": declared.get("words", [])} | declared
     patterns = {key: pattern(declared.pop(key, [])) for key in ("words", "unless", "prefer", "mention")}
-    rest: dict[str, Any] = {key: tuple(one) if isinstance(one, list) else one for key, one in declared.items()}
+    rest: dict[str, Any] = {
+        key: tuple(one) if isinstance(one, list) else one for key, one in declared.items()
+    }
     return Field(column, **patterns, **rest)
 
 

@@ -67,9 +67,7 @@ def _stated(text: Text, note: Note, line: int, words: str, named: re.Match[str])
     about = squash(before + after[: counts[0].start()])
     if says("bond_duration", about) or not says("liability_duration", about + squash(after)):
         return None
-    places = [
-        scope for scope in note.headings.scopes_in(before + after) if scope in (Scope.HOME, *FOREIGN)
-    ]
+    places = [scope for scope in note.headings.scopes_in(before + after) if scope in (Scope.HOME, *FOREIGN)]
     if places and Scope.HOME not in places:
         return None
     values = [_years(count) for count in counts]
@@ -81,14 +79,15 @@ def _stated(text: Text, note: Note, line: int, words: str, named: re.Match[str])
         )
     elif len(values) > 1 and says("breakdown", squash(after[counts[0].end() : counts[1].start()])):
         values = values[:1]
-    last = next(
-        (end for end in range(line, line + 4) if counts[0][0] in text.passage(line, end)), line + 4
-    )
+    last = next((end for end in range(line, line + 4) if counts[0][0] in text.passage(line, end)), line + 4)
     whole = says("all_members", about)
     return 2 * (Scope.HOME in places) + whole, values[0] if len(set(values)) == 1 else None, (line, last)
 
 
 def _years(count: re.Match[str]) -> float | None:
-    last, first = (float(_NUMBER_WORDS.get(printed, printed.replace(" ", ""))) for printed in (count["years"], count["first"] or count["years"]))
+    last, first = (
+        float(_NUMBER_WORDS.get(printed, printed.replace(" ", "")))
+        for printed in (count["years"], count["first"] or count["years"])
+    )
     is_one = "and" not in count[0] or "between" in count.string[max(count.start() - 9, 0) : count.start()]
     return (first + last) / 2 if is_one and 0 <= last - first <= _WIDEST_RANGE_YEARS else None

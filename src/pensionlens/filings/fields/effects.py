@@ -15,8 +15,13 @@ from pensionlens.filings.wording import WORDING, says, squash
 
 _FIELDS = [field for field in fields_of("sensitivities") if field.of]
 _TARGETS = re.compile("|".join(f"(?P<{name}>{'|'.join(one)})" for name, one in WORDING["effect_on"].items()))
-_CLAUSE = re.compile(r"; ?(?:and )?|,? (?:and|while|whilst|whereas),? (?=(?:an?|if|each|every|increasing|reducing|decreasing) )|, (?=an? )")
-_WAYS = re.compile(r"(?:in|de)crease(?! ?(?:/|or )|\)? in (?:the )?(?:defined|oblig|liab|pension|scheme|plan|pbo|dbo))|higher|lower|plus|minus|[+-](?= ?\d)", re.IGNORECASE)
+_CLAUSE = re.compile(
+    r"; ?(?:and )?|,? (?:and|while|whilst|whereas),? (?=(?:an?|if|each|every|increasing|reducing|decreasing) )|, (?=an? )"
+)
+_WAYS = re.compile(
+    r"(?:in|de)crease(?! ?(?:/|or )|\)? in (?:the )?(?:defined|oblig|liab|pension|scheme|plan|pbo|dbo))|higher|lower|plus|minus|[+-](?= ?\d)",
+    re.IGNORECASE,
+)
 _MOST_HEADING_LINES, _MOST_LINES_APART = 30, 14
 
 
@@ -45,7 +50,9 @@ def find_effects(statements: Sequence[Statement], headings: Headings) -> list[Ef
 
 def _fields_in(words: str) -> list[Field]:
     key = squash(words)
-    found = [(match.start(), place) for place, field in enumerate(_FIELDS) for match in field.words.finditer(key)]
+    found = [
+        (match.start(), place) for place, field in enumerate(_FIELDS) for match in field.words.finditer(key)
+    ]
     return [_FIELDS[place] for _, place in sorted(found)]
 
 
@@ -77,10 +84,16 @@ class _Reader:
         self._line = statement.line
         fields = _fields_in(words)
         if not statement.cells and _is_a_sentence(statement):
-            found = [one for clause in _clauses(words) for one in self._sentence(statement, clause)] if fields else []
+            found = (
+                [one for clause in _clauses(words) for one in self._sentence(statement, clause)]
+                if fields
+                else []
+            )
             self._table += self._in_rows or not (found or fields)
             self._introduction, self._heading, self._in_rows, self._titled = words, [], False, set()
-            self._subject, self._step_words = (fields[:1], words) if len(set(fields)) == 1 and not found else ([], "")
+            self._subject, self._step_words = (
+                (fields[:1], words) if len(set(fields)) == 1 and not found else ([], "")
+            )
             return found
         step_cells = [cell for cell in statement.cells if _is_a_step(cell)]
         label = " ".join([words, *(cell.text for cell in step_cells)])
@@ -90,7 +103,11 @@ class _Reader:
             self._step_words = ""
         if any(steps_in(label, unit) for unit in ("points", "years")):
             self._step_words = label
-        amounts = [amounts_in(cell.text) for cell in cells] if statement.cells else [[one] for one in self._bare_amounts(words)]
+        amounts = (
+            [amounts_in(cell.text) for cell in cells]
+            if statement.cells
+            else [[one] for one in self._bare_amounts(words)]
+        )
         if not any(amounts):
             self._add_heading(words, bool(fields))
             return []
@@ -101,14 +118,23 @@ class _Reader:
         return list(self._row(statement, label, cells or [NIL] * len(amounts), amounts))
 
     def _add_heading(self, words: str, names_a_field: bool) -> None:
-        if self._in_rows and (self._headings.years_in(words) or not (names_a_field or self._step_words == words)):
+        if self._in_rows and (
+            self._headings.years_in(words) or not (names_a_field or self._step_words == words)
+        ):
             is_title = not self._headings.years_in(words) and not unit_in(words) and not _targets(words)
             if not is_title:
                 self._heading, self._in_rows = [], False
             self._table += not is_title or Scope.SCHEME in self._headings.scopes_in(words)
         scopes = self._headings.scopes_in(words)
-        if len(words) < 60 and scopes and len(self._headings.places_in(words)) < 2 and scopes.count(Scope.SCHEME) < 3:
-            self._titled = self._headings.places_in(words) if self._in_rows or not self._heading else self._titled
+        if (
+            len(words) < 60
+            and scopes
+            and len(self._headings.places_in(words)) < 2
+            and scopes.count(Scope.SCHEME) < 3
+        ):
+            self._titled = (
+                self._headings.places_in(words) if self._in_rows or not self._heading else self._titled
+            )
         if not self._in_rows:
             self._heading = [*self._heading[-_MOST_HEADING_LINES:], words]
 
@@ -117,22 +143,34 @@ class _Reader:
         unit = self._subject[0].of[0] if self._subject else "points"
         steps = steps_in(words, unit)
         amounts = amounts_in(words)
-        if not steps or (len(steps) == len(amounts) > 1 and steps[0].size != steps[-1].size and steps_in(" ".join(self._heading), unit)):
+        if not steps or (
+            len(steps) == len(amounts) > 1
+            and steps[0].size != steps[-1].size
+            and steps_in(" ".join(self._heading), unit)
+        ):
             return amounts
         step = next((one for one in steps if one.size <= 1), steps[0])
         same = [one for one in steps if one.size == step.size]
-        after = [one for one in amounts if one.start >= step.end - 1 and not any(one.start < s.end and s.start < one.end for s in same)]
+        after = [
+            one
+            for one in amounts
+            if one.start >= step.end - 1 and not any(one.start < s.end and s.start < one.end for s in same)
+        ]
         if all(one.percent and not one.value for one in after):
             after = []
         return after or [one for one in amounts if one.end <= step.start and not one.percent and one.value]
 
-    def _row(self, statement: Statement, label: str, cells: list[Cell], amounts: list[list[Amount]]) -> Iterator[Effect]:
+    def _row(
+        self, statement: Statement, label: str, cells: list[Cell], amounts: list[list[Amount]]
+    ) -> Iterator[Effect]:
         headings, over = self._headings, " ".join(self._heading)
         if says("other_discounting", squash(self._introduction + over + label)):
             return
         turned = not _fields_in(label) and len(set(_fields_in(over))) > 1
         named = [
-            names_over_columns(cells, over, _fields_in) if turned else [next(iter(self._subject), None)] * len(cells),
+            names_over_columns(cells, over, _fields_in)
+            if turned
+            else [next(iter(self._subject), None)] * len(cells),
             names_over_columns(cells, over, self._column_targets(cells, over)),
             names_over_columns(cells, over, headings.years_in),
             self._scopes(cells, over),
@@ -147,21 +185,48 @@ class _Reader:
         found = []
         for place, (field, target, year, scope) in enumerate(zip(*named, strict=True)):  # type: ignore[arg-type]
             cell, heading = cells[place], " ".join(cells[place].heading or ()) or over
-            target = own[0] if own and not (len(set(own)) > 1 and target) else target or self._introduced_target()
-            if field is None or lags.get(year) or scope in (*FOREIGN, Scope.OTHER, Scope.PARENT) or target in ("assets", "cost"):
+            target = (
+                own[0] if own and not (len(set(own)) > 1 and target) else target or self._introduced_target()
+            )
+            if (
+                field is None
+                or lags.get(year)
+                or scope in (*FOREIGN, Scope.OTHER, Scope.PARENT)
+                or target in ("assets", "cost")
+            ):
                 continue
             sources = (label, heading, self._step_words, over, self._introduction)
-            step = next((one[0] for words in sources if (one := _usual_first(steps_in(words, field.of[0])))), None)
+            step = next(
+                (one[0] for words in sources if (one := _usual_first(steps_in(words, field.of[0])))), None
+            )
             if step is None or field.unless.search(squash(label + cell.text)):
                 continue
-            way = (ways and ways[place]) or way_in(squash(label)) * (not steps_in(label, field.of[0])) or step.way
+            way = (
+                (ways and ways[place])
+                or way_in(squash(label)) * (not steps_in(label, field.of[0]))
+                or step.way
+            )
             for amount in amounts[place]:
-                effect = Effect(field, step.size, way, amount, unit and unit.scale, scope, self._table, statement.span, squash(label), target == "obligation", cell if cell.piece else None)
+                effect = Effect(
+                    field,
+                    step.size,
+                    way,
+                    amount,
+                    unit and unit.scale,
+                    scope,
+                    self._table,
+                    statement.span,
+                    squash(label),
+                    target == "obligation",
+                    cell if cell.piece else None,
+                )
                 found.append(effect)
         yield from [one for one in found if one.named_target] or found
 
     def _column_targets(self, cells: list[Cell], over: str):  # type: ignore[no-untyped-def]
-        return lambda words: _targets(words)[-1:] if cells[0].heading else _merged(_targets(words), len(cells))
+        return lambda words: (
+            _targets(words)[-1:] if cells[0].heading else _merged(_targets(words), len(cells))
+        )
 
     def _introduced_target(self) -> str | None:
         targets = set(_targets(self._introduction))
@@ -174,8 +239,10 @@ class _Reader:
         if cells[0].heading:
             scopes = [headings.plans.scope_of(cell.heading or ()) for cell in cells]
         else:
-            scopes = names_over_columns(cells, over, lambda words: [one for one in headings.scopes_in(words) if one in _COLUMN_NAMES])
-        if scopes is None or set(scopes) & {Scope.HOME, *FOREIGN} and not self._titled & set(FOREIGN):
+            scopes = names_over_columns(
+                cells, over, lambda words: [one for one in headings.scopes_in(words) if one in _COLUMN_NAMES]
+            )
+        if scopes is None or (set(scopes) & {Scope.HOME, *FOREIGN} and not self._titled & set(FOREIGN)):
             return scopes
         places = self._titled or headings.places_in(self._introduction) or headings.section_places(self._line)
         if len(places) == 1:
@@ -184,11 +251,20 @@ class _Reader:
 
     def _sentence(self, statement: Statement, words: str) -> Iterator[Effect]:
         fields, key = _fields_in(words), squash(words)
-        if len(set(fields)) != 1 or fields[0].unless.search(key) or says("other_discounting", key + squash(self._introduction)):
+        if (
+            len(set(fields)) != 1
+            or fields[0].unless.search(key)
+            or says("other_discounting", key + squash(self._introduction))
+        ):
             return
         field = fields[0]
         steps = steps_in(words, field.of[0])
-        if not steps or says("has_happened", key) or says("funding_basis", key) or _leads_with_another(words, fields):
+        if (
+            not steps
+            or says("has_happened", key)
+            or says("funding_basis", key)
+            or _leads_with_another(words, fields)
+        ):
             return
         named = field.words.search(key)
         near = len(words) * (named.start() if named else 0) / len(key)
@@ -197,7 +273,9 @@ class _Reader:
         found: list[Effect] = []
         target, start = None, 0
         for amount in amounts_in(words):
-            if any(one.size == step.size and amount.start < one.end and one.start < amount.end for one in steps):
+            if any(
+                one.size == step.size and amount.start < one.end and one.start < amount.end for one in steps
+            ):
                 continue
             before, after = words[start : amount.start], words[amount.end :]
             follows = _FOLLOWS.match(after)
@@ -207,7 +285,20 @@ class _Reader:
             is_money = amount.signed or amount.scale or amount.percent
             if target in ("obligation", "net") and is_money and amount.value and not whose - {Scope.HOME}:
                 scope = Scope.HOME if whose else Scope.SCHEME
-                found.append(Effect(field, step.size, step.way, amount, None, scope, self._table, statement.span, key, target == "obligation"))
+                found.append(
+                    Effect(
+                        field,
+                        step.size,
+                        step.way,
+                        amount,
+                        None,
+                        scope,
+                        self._table,
+                        statement.span,
+                        key,
+                        target == "obligation",
+                    )
+                )
         found = [one for one in found if one.named_target] or found
         # A second amount is the other side, if the step goes both ways. Otherwise it is a part of the first.
         if step.way == 0 and len(found) > 1:
@@ -217,12 +308,18 @@ class _Reader:
 
 
 _COLUMN_NAMES = (Scope.HOME, *FOREIGN, Scope.TOTAL)
-_FOLLOWS = re.compile(r" ?\)? ?(?:in|de|re)(?:crease|duction)(?: ?/ ?\(?\w{8}\)?)? (?:in|to|of) [^,.;£$€]{0,70}")
+_FOLLOWS = re.compile(
+    r" ?\)? ?(?:in|de|re)(?:crease|duction)(?: ?/ ?\(?\w{8}\)?)? (?:in|to|of) [^,.;£$€]{0,70}"
+)
 
 
 def _merged(targets: list[str], width: int) -> list[str]:
     """Bare headings' targets. If they do not fit the columns, their distinct kinds may."""
-    return targets if not targets or width % len(targets) == 0 else list(dict.fromkeys(targets))[: width if len(set(targets)) > width else None]
+    return (
+        targets
+        if not targets or width % len(targets) == 0
+        else list(dict.fromkeys(targets))[: width if len(set(targets)) > width else None]
+    )
 
 
 def _usual_first(steps: list[Step]) -> list[Step]:
@@ -239,7 +336,10 @@ def _is_a_step(cell: Cell) -> bool:
     heading = squash(" ".join(cell.heading or ()))
     if says("step_heading", heading):
         return True
-    return not heading and bool(steps_in(cell.text, "years") or (cell.worded and steps_in(cell.text, "points") and not re.search("[£$€]", cell.text)))
+    return not heading and bool(
+        steps_in(cell.text, "years")
+        or (cell.worded and steps_in(cell.text, "points") and not re.search("[£$€]", cell.text))
+    )
 
 
 def _leads_with_another(words: str, fields: list[Field]) -> bool:
@@ -251,7 +351,9 @@ def _leads_with_another(words: str, fields: list[Field]) -> bool:
 
 def _goes_on(words: str) -> bool:
     """Whether a label says only which way, or what it is the effect on, and so belongs to the assumption above."""
-    return len(_ONLY_A_CHANGE.sub("", words.lower())) < 12 or bool(_targets(words) and says("effect_row", squash(words)))
+    return len(_ONLY_A_CHANGE.sub("", words.lower())) < 12 or bool(
+        _targets(words) and says("effect_row", squash(words))
+    )
 
 
 _ONLY_A_CHANGE = re.compile(

@@ -19,11 +19,15 @@ from pensionlens.filings.wording import WORDING, says, squash
 
 _AGE, _LATER, _YEARS = (FIELDS[f"life_expectancy_{name}"] for name in ("age", "future_years", "male"))
 _AGES_AT_DEATH = (78, 99)
-_MEMBER = {name: re.compile("|".join(patterns), re.IGNORECASE) for name, patterns in WORDING["member"].items()}
+_MEMBER = {
+    name: re.compile("|".join(patterns), re.IGNORECASE) for name, patterns in WORDING["member"].items()
+}
 _NUMBER_WORDS = {word: number for number, word in enumerate(WORDING["numbers"]["words"], 1)}
 _NEXT_CLAUSE = re.compile(r"[,;]| and | or | while | whilst ")
 _BRACKETED_YEAR = re.compile(r"\((?:19|20)\d\d[,:][^()]{0,20}\)")
-_STATED = re.compile(r"(?<![\d.])(?<!in )(\d\d(?:\.\d\d?)?)(?: ?(?:more |further )?years?(?!'| time| old| later| from (?:now|the))|(?<=\.\d)(?! ?%| per|\d|m))")
+_STATED = re.compile(
+    r"(?<![\d.])(?<!in )(\d\d(?:\.\d\d?)?)(?: ?(?:more |further )?years?(?!'| time| old| later| from (?:now|the))|(?<=\.\d)(?! ?%| per|\d|m))"
+)
 
 
 @dataclass(frozen=True)
@@ -57,18 +61,32 @@ def read_lives(text: Text, note: Note, lag: int) -> list[Figure]:
     year = note.headings.year_end.year if note.headings.year_end else 0
     found = list(_in_tables(note, lag, year)) or ([] if lag else list(_in_sentences(note, year)))
     found = _with_ages([life for life in found if life.is_home] or found)
-    ages = Counter(age for age, _ in {(life.member.age, (life.member.sex, life.member.when)) for life in found})
+    ages = Counter(
+        age for age, _ in {(life.member.age, (life.member.sex, life.member.when)) for life in found}
+    )
     if not ages:
         return []
     # Groups of members can count from different ages. The fullest set stands.
     age = max(ages, key=lambda age: (age is not None, ages[age], age))
     found = [life for life in found if life.member.age == age]
-    figures = [text.cite(_AGE.column, float(age), found[0].span, checks=("named with the life expectancies",))] if age else []
+    figures = (
+        [text.cite(_AGE.column, float(age), found[0].span, checks=("named with the life expectancies",))]
+        if age
+        else []
+    )
     future = [life for life in found if life.member.when == "future"]
     # Of several later dates, twenty years is the usual one.
     future = [life for life in future if life.member.later == 20] or future
-    if len(later := {life.member.later for life in future}) == 1 and (years := later.pop()) and _LATER.allows(years):
-        figures.append(text.cite(_LATER.column, float(years), future[0].span, checks=("named with the life expectancies",)))
+    if (
+        len(later := {life.member.later for life in future}) == 1
+        and (years := later.pop())
+        and _LATER.allows(years)
+    ):
+        figures.append(
+            text.cite(
+                _LATER.column, float(years), future[0].span, checks=("named with the life expectancies",)
+            )
+        )
     lives = [life for life in found if life.member.when == "now"] + future
     for field in fields_of("lives"):
         if own := [life for life in lives if (life.member.sex, life.member.when) == field.of]:
@@ -79,18 +97,26 @@ def read_lives(text: Text, note: Note, lag: int) -> list[Figure]:
 def _cited(text: Text, column: str, lives: list[_Life], age: int | None) -> Iterator[Figure]:
     life = lives[0]
     at_death = life.years >= _AGES_AT_DEATH[0]
-    values = {round(one.years - (age or 0), 2) if one.years >= _AGES_AT_DEATH[0] else one.years for one in lives}
+    values = {
+        round(one.years - (age or 0), 2) if one.years >= _AGES_AT_DEATH[0] else one.years for one in lives
+    }
     doubt = "The note gives more than one for the country's schemes." * (len(values) > 1)
     if not all(map(_YEARS.allows, values)):
         doubt = "It is an age at death, and the age that it counts from is not given."
-    checks = ("an age at death, less the age that it counts from",) if at_death else ("among the life expectancies",)
+    checks = (
+        ("an age at death, less the age that it counts from",)
+        if at_death
+        else ("among the life expectancies",)
+    )
     value = round(life.years - (age or 0), 2) if at_death else life.years
     yield text.cite(column, value, life.span, checks=checks, doubt=doubt, cell=life.cell)
 
 
 def _if_in_order(figures: list[Figure]) -> list[Figure]:
     """No table has men outliving women, or lives shortening, by more than a year: its words were misread."""
-    years = {FIELDS[one.column].of: float(one.value) for one in figures if FIELDS[one.column].of and not one.doubt}
+    years = {
+        FIELDS[one.column].of: float(one.value) for one in figures if FIELDS[one.column].of and not one.doubt
+    }
     pairs = [(("male", when), ("female", when)) for when in ("now", "future")]
     pairs += [((sex, "now"), (sex, "future")) for sex in ("male", "female")]
     if all(years[low] <= years[high] + 1 for low, high in pairs if low in years and high in years):
@@ -110,7 +136,9 @@ def _with_ages(found: list[_Life]) -> list[_Life]:
         member = life.member
         own = member.aged if member.aged and _AGE.allows(member.aged) and member.when != "future" else None
         age = member.age or own or usual
-        later = member.later if member.later is not None else age - member.aged if age and member.aged else None
+        later = (
+            member.later if member.later is not None else age - member.aged if age and member.aged else None
+        )
         if later == 0 and member.later is None and member.when == "future":
             later = None
         younger = member.aged is not None and not _AGE.allows(member.aged)
@@ -167,7 +195,9 @@ def _in_tables(note: Note, lag: int, year: int) -> Iterator[_Life]:
         if row.after_prose or (member is None and row.above):
             before = [words.text for words in row.above if words not in row.heading_lines]
             introduction = last_sentence(" ".join(before[-3:]).rstrip("."))
-            about = says("life", squash(introduction + over)) or says("about_lives", squash(introduction + over))
+            about = says("life", squash(introduction + over)) or says(
+                "about_lives", squash(introduction + over)
+            )
             said = _member(introduction, year)
             member, heading = _Member(said.sex, said.age) if about else None, ""
         if member is None and (says("life", row.key) or says("about_lives", row.key)):
@@ -177,12 +207,18 @@ def _in_tables(note: Note, lag: int, year: int) -> Iterator[_Life]:
             continue
         for words in row.heading_lines:
             said = _member(words.text, year)
-            is_across = words.heads_columns or len(_sexes(words.text)) > 1 or len(_said("aged", words.text)) > 2
+            is_across = (
+                words.heads_columns or len(_sexes(words.text)) > 1 or len(_said("aged", words.text)) > 2
+            )
             member = member.then(_Member(age=said.age) if is_across else said)
         heading = over if row.heading_lines and (not heading or headings.years_in(over)) else heading
         member = member.then(_member(f"aged {row.label}" if row.label.isdigit() else row.label, year))
         rate = home_cells(headings, index, cells) if not says("not_a_life", row.key) else None
-        if rate is None or rate.scope in (Scope.ABROAD, Scope.OTHER, Scope.UNCLEAR) or (lag and not rate.dated):
+        if (
+            rate is None
+            or rate.scope in (Scope.ABROAD, Scope.OTHER, Scope.UNCLEAR)
+            or (lag and not rate.dated)
+        ):
             continue
         across = _across(cells, heading, year)
         own = rate.cells.get(lag, [])
@@ -192,7 +228,11 @@ def _in_tables(note: Note, lag: int, year: int) -> Iterator[_Life]:
             if any(cell is one for one in own) and (cell.second is None or cell.pair):
                 whose = member.then(column)
                 sexes = _sexes(row.label) or _sexes(heading)
-                halves = zip(sexes, (cell.value, cell.second or 0), strict=False) if cell.pair else [(whose.sex, cell.value)]
+                halves = (
+                    zip(sexes, (cell.value, cell.second or 0), strict=False)
+                    if cell.pair
+                    else [(whose.sex, cell.value)]
+                )
                 for sex, years in halves:
                     yield _Life(replace(whose, sex=sex), years, row.span, rate.scope is Scope.HOME, cell)
 
@@ -202,7 +242,15 @@ def _life_cells(row: Row) -> tuple[Cell, ...]:
     if not row.is_placed and len(cells) > 1 and 35 <= cells[0].value <= 70 and not cells[0].decimals:
         cells = cells[1:]
     figures = [cell for cell in cells if not cell.nil]
-    return cells if figures and all(_is_a_life(cell.value) and "%" not in cell.text and (row.is_placed or not cell.percent) for cell in figures) else ()
+    return (
+        cells
+        if figures
+        and all(
+            _is_a_life(cell.value) and "%" not in cell.text and (row.is_placed or not cell.percent)
+            for cell in figures
+        )
+        else ()
+    )
 
 
 def _across(cells: tuple[Cell, ...], heading: str, year: int) -> list[_Member]:
@@ -234,7 +282,9 @@ def _in_sentences(note: Note, year: int) -> Iterator[_Life]:
         member = yield from _in_sentence(statement, member, year, places == {Scope.HOME})
 
 
-def _in_sentence(statement: Statement, member: _Member, year: int, is_home: bool) -> Generator[_Life, None, _Member]:
+def _in_sentence(
+    statement: Statement, member: _Member, year: int, is_home: bool
+) -> Generator[_Life, None, _Member]:
     """Returns the member last spoken of, whom the next sentence may go on with."""
     words = statement.this_year
     found = [match for match in _STATED.finditer(words) if _is_a_life(float(match[1]))]

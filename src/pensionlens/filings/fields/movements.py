@@ -76,14 +76,17 @@ def flow(field: Field, rows: list[Row], movements: list[Movement], balance: floa
         named = [
             index
             for index, key in keys.items()
-            if not field.unless.search(key) and (field.is_in(key) or field.names(squash(lead(rows, index)) + key))
+            if not field.unless.search(key)
+            and (field.is_in(key) or field.names(squash(lead(rows, index)) + key))
         ]
         named = [index for index in named if field.prefer.search(keys[index])] or named
         if not named or (len(named) > 1 and not field.summed):
             continue
         # Bare text loses empty cells, so only a full row, or the column's sum, shows where a figure stands.
         full = all(len(rows[index].amounts) == len(rows[closing].amounts) for index in named)
-        if not full and (place or not all(rows[index].amounts for index in named) or not _sums(rows[opening : closing + 1])):
+        if not full and (
+            place or not all(rows[index].amounts for index in named) or not _sums(rows[opening : closing + 1])
+        ):
             continue
         found = [(rows[index], rows[index].amounts[place]) for index in named]
         if _includes_members(rows, keys, named):
@@ -94,17 +97,23 @@ def flow(field: Field, rows: list[Row], movements: list[Movement], balance: floa
     return []
 
 
-def _roll_forwards(rows: list[Row], movements: list[Movement], balance: float) -> Iterator[tuple[int, int, int]]:
+def _roll_forwards(
+    rows: list[Row], movements: list[Movement], balance: float
+) -> Iterator[tuple[int, int, int]]:
     """The opening row, the closing row and the column of each roll-forward that ends at the balance."""
     openings = {movement.closing: movement.opening for movement in movements}
     for closing, row in enumerate(rows):
         if not (closing in openings or says("closing", row.key)) or not balance:
             continue
-        place = next((place for place, cell in enumerate(row.amounts) if abs(cell.size - balance) < 1e-6), None)
+        place = next(
+            (place for place, cell in enumerate(row.amounts) if abs(cell.size - balance) < 1e-6), None
+        )
         if place is None:
             continue
         above = range(closing - 2, max(closing - 2 * _MOST_ROWS, -1), -1)
-        starts = (index for index in above if says("opening", rows[index].key) or says("closing", rows[index].key))
+        starts = (
+            index for index in above if says("opening", rows[index].key) or says("closing", rows[index].key)
+        )
         if (opening := openings.get(closing, next(starts, None))) is not None:
             yield opening, closing, place
 

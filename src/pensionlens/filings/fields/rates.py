@@ -35,7 +35,10 @@ def read_rates(text: Text, notes: list[Note], choice: Choice | None, lag: int) -
     """A year's rates from the first note that has them in a table, or else the discount rate in a sentence."""
     for note in notes:
         if best := _surest(note.headings, note.rates, lag):
-            return [*_discount_rate(text, note, choice, best, lag), *_companions(text, note, choice, best[0], lag)]
+            return [
+                *_discount_rate(text, note, choice, best, lag),
+                *_companions(text, note, choice, best[0], lag),
+            ]
     stated = (_stated(text, note, DISCOUNT, lag) for note in notes)
     return [figure for figure in stated if figure][:1]
 
@@ -62,12 +65,21 @@ def _discount_rate(text: Text, note: Note, choice: Choice | None, best: list[Rat
     figure = _one_value(text, note, choice, DISCOUNT, sources, lag, tuple(checks))
     if rate.scope is Scope.UNCLEAR and WEIGHTED in figure.checks:
         figure = replace(figure, doubt="The table's headings do not show which columns are the country's.")
-    in_parts = says("part_of_liabilities", sources[0][0].key + squash(note.headings.introduction(rate.index, 0)))
+    in_parts = says(
+        "part_of_liabilities", sources[0][0].key + squash(note.headings.introduction(rate.index, 0))
+    )
     has_main = sources[0][1].second is None and not in_parts and first_is_main(note.balances, lag)
     if figure.doubt and has_main and rate.scope is not Scope.UNCLEAR:
-        return [replace(figure, checks=(*checks, "of the scheme with nearly all of the obligation"), doubt="")]
+        return [
+            replace(figure, checks=(*checks, "of the scheme with nearly all of the obligation"), doubt="")
+        ]
     ends = sorted(
-        ((value, row, cell) for row, cell in sources for value in (cell.value, cell.second) if value is not None),
+        (
+            (value, row, cell)
+            for row, cell in sources
+            for value in (cell.value, cell.second)
+            if value is not None
+        ),
         key=lambda end: end[0],
     )
     if ends[0][0] == ends[-1][0] or rate.scope is Scope.UNCLEAR:
@@ -80,7 +92,13 @@ def _discount_rate(text: Text, note: Note, choice: Choice | None, best: list[Rat
 
 
 def _one_value(
-    text: Text, note: Note, choice: Choice | None, field: Field, sources: list[_Source], lag: int, checks: tuple[str, ...]
+    text: Text,
+    note: Note,
+    choice: Choice | None,
+    field: Field,
+    sources: list[_Source],
+    lag: int,
+    checks: tuple[str, ...],
 ) -> Figure:
     """The value that all the cells have, or their average by the obligations that they are for, or a doubt."""
     row, cell = sources[0]
@@ -89,7 +107,9 @@ def _one_value(
         return first
     found = weights(note.headings, choice, sources, lag) if choice and not choice.doubt else None
     if found is None or any(other.second is not None for _, other in sources):
-        return replace(first, doubt=f"The note gives more than one {field.title}, and not the obligation at each.")
+        return replace(
+            first, doubt=f"The note gives more than one {field.title}, and not the obligation at each."
+        )
     parts = list(zip(sources, found.shares, strict=False))
     mean = round(sum(other.value * share for (_, other), share in parts), 2)
     working = ", ".join(f"{other.value:g}% on {share:.0%}" for (_, other), share in parts)
@@ -116,7 +136,12 @@ def _companions(text: Text, note: Note, choice: Choice | None, discount: Rate, l
         if sources:
             figure = _one_value(text, note, choice, field, sources, lag, ("beside the discount rate",))
             own = {cell.value for row, cell in sources if abs(row.line - rows[discount.index].line) < 15}
-            if figure.doubt and len(tables) > 1 and own == {figure.value} and first_is_main(note.balances, lag):
+            if (
+                figure.doubt
+                and len(tables) > 1
+                and own == {figure.value}
+                and first_is_main(note.balances, lag)
+            ):
                 figure = replace(figure, doubt="")
             yield figure
         elif field.index == "cpi" and (stated := _stated(text, note, field, lag)):
@@ -137,7 +162,15 @@ def _key(note: Note, index: int) -> str:
     said = (_NAMES_THE_INDEX.search(squash(one.text)) for one in below)
     named = next((match[1] for match in said if match), "")
     table = [note.headings.rows[near].key for near in _same_table(note.headings, index)]
-    return key if any(says(name, named) and says(name, other) and "inflation" in other for name in _INDICES for other in table) else key + named
+    return (
+        key
+        if any(
+            says(name, named) and says(name, other) and "inflation" in other
+            for name in _INDICES
+            for other in table
+        )
+        else key + named
+    )
 
 
 _NAMES_THE_INDEX = re.compile(
@@ -164,7 +197,11 @@ def _same_table(headings: Headings, index: int) -> list[int]:
     def is_apart(other: int) -> bool:
         over = squash(" ".join(words.text for words in rows[other].above[-6:]))
         title = squash(rows[other].above[-1].text) if rows[other].above else ""
-        return says("cost_basis", title) or says("sensitivity", over) or (bool(title) and is_for_the_cost(headings, other))
+        return (
+            says("cost_basis", title)
+            or says("sensitivity", over)
+            or (bool(title) and is_for_the_cost(headings, other))
+        )
 
     near = range(max(index - NEIGHBOURS - 3, 0), min(index + NEIGHBOURS + 3, len(rows)))
     apart = [other for other in near if rows[other].above and is_apart(other)]
@@ -176,7 +213,11 @@ def _same_table(headings: Headings, index: int) -> list[int]:
 
 def _for_the_cost(text: Text, note: Note, choice: Choice | None, field: Field, lag: int) -> Iterator[Figure]:
     headings, rows = note.headings, note.headings.rows
-    named = (index for index in range(len(rows)) if field.names(full_key(rows, index)) and not has_a_step(rows[index]))
+    named = (
+        index
+        for index in range(len(rows))
+        if field.names(full_key(rows, index)) and not has_a_step(rows[index])
+    )
     found = [rate for index in named if (rate := rate_in(headings, index)) and _has_percent(rows[index])]
     best = _surest(headings, [rate for rate in found if is_for_the_cost(headings, rate.index)] or found, lag)
     if best:
@@ -186,7 +227,9 @@ def _for_the_cost(text: Text, note: Note, choice: Choice | None, field: Field, l
 
 def _has_percent(row: Row) -> bool:
     """A table of costs has the expected return too, as an amount taken off."""
-    return all(cell.value >= 0 for cell in row.cells) and any(cell.percent or cell.decimals for cell in row.cells)
+    return all(cell.value >= 0 for cell in row.cells) and any(
+        cell.percent or cell.decimals for cell in row.cells
+    )
 
 
 _STATED = re.compile(

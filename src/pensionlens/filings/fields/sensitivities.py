@@ -49,14 +49,20 @@ def read_sensitivities(text: Text, note: Note, choice: Choice, duration: float |
         sure = {figure.column for figure in figures if not figure.doubt}
         elsewhere = _figures(text, note, choice, duration, list(_elsewhere(text, note)))
         others = [figure for figure in elsewhere if not figure.doubt and figure.column not in sure]
-        figures = [figure for figure in figures if figure.column not in {one.column for one in others}] + others
+        figures = [
+            figure for figure in figures if figure.column not in {one.column for one in others}
+        ] + others
     return figures
 
 
 def _elsewhere(text: Text, note: Note) -> Iterator[Effect]:
     passages: list[range] = []
     for line in text.lines_with("discountrate"):
-        if line in note.passage or len(passages) == _MOST_ELSEWHERE or (passages and line in passages[-1][:-5]):
+        if (
+            line in note.passage
+            or len(passages) == _MOST_ELSEWHERE
+            or (passages and line in passages[-1][:-5])
+        ):
             continue
         near = range(max(line - _LINES_ROUND, 0), min(line + _LINES_ROUND, len(text.lines)))
         packed = "".join(text.packed_lines[max(line - 8, 0) : line + 8])
@@ -71,7 +77,9 @@ def _elsewhere(text: Text, note: Note) -> Iterator[Effect]:
                 yield replace(effect, table=1000 * number + effect.table)
 
 
-def _figures(text: Text, note: Note, choice: Choice, duration: float | None, effects: list[Effect]) -> list[Figure]:
+def _figures(
+    text: Text, note: Note, choice: Choice, duration: float | None, effects: list[Effect]
+) -> list[Figure]:
     effects = [one for one in effects if one.scope is Scope.HOME] or effects
     tables: dict[Field, list[_Sides]] = {}
     for _, grouped in groupby(effects, key=lambda effect: effect.table):
@@ -85,7 +93,11 @@ def _figures(text: Text, note: Note, choice: Choice, duration: float | None, eff
         if _DISCOUNT in found or all(effect.field is not _DISCOUNT for effect in table):
             for field, sides in found.items():
                 tables.setdefault(field, []).append(sides)
-    figures = [figure for field, found in tables.items() for figure in _cited(text, note, choice, duration, field, found)]
+    figures = [
+        figure
+        for field, found in tables.items()
+        for figure in _cited(text, note, choice, duration, field, found)
+    ]
     doubt = next((one.doubt for one in figures if one.column == _DISCOUNT.column), "")
     return [replace(figure, doubt=figure.doubt or doubt) for figure in figures]
 
@@ -123,9 +135,14 @@ def _of_columns(effects: list[Effect], choice: Choice) -> _Sides:
         totals = sides[-1:]
     if totals or len(effects) == 1:
         return (totals or sides)[:1]
-    alike = len(sides) > 1 and max(sides[0].size / sides[1].size, sides[1].size / sides[0].size) < _WIDEST_CONVEXITY
+    alike = (
+        len(sides) > 1
+        and max(sides[0].size / sides[1].size, sides[1].size / sides[0].size) < _WIDEST_CONVEXITY
+    )
     headed = len({effect.cell.heading if effect.cell else None for effect in effects}) == len(effects)
-    if alike and (sized[0][1] * sized[1][1] < 0 or (effects[0].way in (0, None) and len(choice.schemes) == 1)):
+    if alike and (
+        sized[0][1] * sized[1][1] < 0 or (effects[0].way in (0, None) and len(choice.schemes) == 1)
+    ):
         return sides[:2]
     if len(effects) == len(choice.schemes) or (headed and len(choice.schemes) > 1):
         owed = [scheme.obligation * scheme.scale / choice.obligation for scheme in choice.schemes]
@@ -139,7 +156,11 @@ def _size(effect: Effect, choice: Choice) -> float:
     amount, whole = effect.amount, choice.obligation
     if amount.percent:
         return amount.value
-    scales = [amount.scale] if amount.scale else [effect.scale, choice.parts[0].scale, 1.0 if amount.signed else None]
+    scales = (
+        [amount.scale]
+        if amount.scale
+        else [effect.scale, choice.parts[0].scale, 1.0 if amount.signed else None]
+    )
     sizes = [amount.value * scale for scale in scales if scale]
     for size in sizes:
         for owed in (whole, *(scheme.obligation * scheme.scale for scheme in choice.schemes)):
@@ -154,7 +175,9 @@ def _per_step_pct(sides: Sequence[_Side], obligation: float) -> float:
     return fmean(side.share_pct(obligation) / side.effects[0].step for side in sides)
 
 
-def _cited(text: Text, note: Note, choice: Choice, duration: float | None, field: Field, tables: list[_Sides]) -> Iterator[Figure]:
+def _cited(
+    text: Text, note: Note, choice: Choice, duration: float | None, field: Field, tables: list[_Sides]
+) -> Iterator[Figure]:
     whole, sides = choice.obligation, tables[0]
     owed = [scheme.obligation * scheme.scale for scheme in choice.schemes]
     checks, doubt = ["the mean of both ways"] * (len(sides) > 1), ""
@@ -180,11 +203,23 @@ def _cited(text: Text, note: Note, choice: Choice, duration: float | None, field
             doubt = f"It implies a duration of {value:.0f} years, and the note states {duration:g}."
     checks.insert(0, f"for a step of {first.step:g} {field.of[0]}, in percent of the obligation")
     spans = [effect.span for side in sides for effect in side.effects]
-    figure = text.cite(field.column, round(value, 2), *spans, checks=tuple(checks), doubt=doubt or choice.doubt, cell=first.cell)
+    figure = text.cite(
+        field.column,
+        round(value, 2),
+        *spans,
+        checks=tuple(checks),
+        doubt=doubt or choice.doubt,
+        cell=first.cell,
+    )
     yield figure
     if field is _DISCOUNT and len(sides) == len(tables[0]) and (changes := _changes(sides, whole)):
         for column, change in {"sensitivity_step": first.step, **changes}.items():
-            yield replace(figure, column=column, value=change, checks=figure.checks[1:] or ("implies a possible duration",))
+            yield replace(
+                figure,
+                column=column,
+                value=change,
+                checks=figure.checks[1:] or ("implies a possible duration",),
+            )
 
 
 def _changes(sides: _Sides, obligation: float) -> dict[str, float]:

@@ -63,10 +63,16 @@ def steps_in(words: str, unit: str) -> list[Step]:
         if printed is None:
             size = int(match["points"]) / 100
         else:
-            size = float(printed) if printed[0] in "0123." and printed != "12" else _WORDS.get(squash(printed), 1.0)
+            size = (
+                float(printed)
+                if printed[0] in "0123." and printed != "12"
+                else _WORDS.get(squash(printed), 1.0)
+            )
         # A step is a round number.
         if 0 < size <= 3 and abs(size * 20 - round(size * 20)) < 1e-9:
-            way = _way(words[max(match.start() - 45, 0) : match.start()], words[match.end() : match.end() + 21])
+            way = _way(
+                words[max(match.start() - 45, 0) : match.start()], words[match.end() : match.end() + 21]
+            )
             found.append(Step(size, way, *match.span()))
     return found
 
@@ -78,7 +84,7 @@ def _way(before: str, after: str) -> int | None:
     one_way = re.search(r"(?:in|de)crease (?:by|of) $", before) and "/" not in before and " or " not in before
     if _BOTH_WAYS.search(before[-28:] + after) and not one_way:
         return 0
-    signed = {"+": 1, "-": -1}.get(before[-1:] or " ", None) or {"+": 1}.get(before.rstrip()[-1:])
+    signed = {"+": 1, "-": -1}.get(before[-1:] or " ") or {"+": 1}.get(before.rstrip()[-1:])
     return signed or way_in(squash(before)) or None
 
 
@@ -94,6 +100,12 @@ def amounts_in(words: str) -> list[Amount]:
         size, unit = float((match["digits"] or "0").replace(",", "")), (match["unit"] or " ").lower()
         negative = match["open"] in ("(", "-") or bool(match["minus"])
         found.append(
-            Amount(-size if negative else size, unit[0] in "%p", _SCALES.get(unit[0]), bool(match["sign"]), *match.span())
+            Amount(
+                -size if negative else size,
+                unit[0] in "%p",
+                _SCALES.get(unit[0]),
+                bool(match["sign"]),
+                *match.span(),
+            )
         )
     return found

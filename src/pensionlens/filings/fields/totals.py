@@ -74,7 +74,9 @@ def _balanced(text: Text, rows: list[Row], place: int, scale: float) -> list[Fig
         return row.amounts[place].size
 
     def cite(column: str, row: Row, check: str) -> Figure:
-        return text.cite(column, float(round(size(row) * scale)), row.span, checks=(check,), cell=row.amounts[place])
+        return text.cite(
+            column, float(round(size(row) * scale)), row.span, checks=(check,), cell=row.amounts[place]
+        )
 
     for owed in (row for row in below if FIELDS["total_liabilities"].names(row.key)):
         if any(close(abs(size(assets) - size(owed)), size(row), step) for row in below):
@@ -82,7 +84,9 @@ def _balanced(text: Text, rows: list[Row], place: int, scale: float) -> list[Fig
             return [cite("total_assets", assets, check), cite("total_liabilities", owed, check)]
     if any(says("equity_and_liabilities", row.key) and size(row) == size(assets) for row in below):
         check = "total assets equal equity and liabilities"
-        owed_rows = [row for row in below if FIELDS["total_liabilities"].names(row.key) and size(row) != size(assets)]
+        owed_rows = [
+            row for row in below if FIELDS["total_liabilities"].names(row.key) and size(row) != size(assets)
+        ]
         return [
             cite("total_assets", assets, check),
             *(cite("total_liabilities", row, check) for row in owed_rows[:1]),

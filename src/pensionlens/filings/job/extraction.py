@@ -14,13 +14,14 @@ from filelock import FileLock, Timeout
 from pensionlens.compute.cores import usable_cores
 from pensionlens.compute.progress import Progress
 from pensionlens.errors import InputError
+from pensionlens.filings.fields.declared import REQUIRED
 from pensionlens.filings.job.one_file import NotReadError, Watch, not_read
 from pensionlens.filings.job.outputs import STATE, STUDY, check_folder, panel_tables, write_outputs
 from pensionlens.filings.job.readers import Readers
 from pensionlens.filings.job.store import ReadingStore, content_hash
 from pensionlens.filings.panel.corrections import CORRECTIONS, Correction, corrected, read_corrections
 from pensionlens.filings.panel.rows import build_panel
-from pensionlens.filings.records import REQUIRED, Country, Reading
+from pensionlens.filings.records import Country, Reading
 from pensionlens.filings.sources.archives import ReportFile, ReportSearch, short_names
 
 _ON_DASK_WORKER = Readers()

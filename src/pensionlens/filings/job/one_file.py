@@ -5,7 +5,8 @@ from dataclasses import replace
 from itertools import groupby
 
 from pensionlens.errors import InputError
-from pensionlens.filings.records import REQUIRED, Country, Reading, Unread
+from pensionlens.filings.fields.declared import REQUIRED
+from pensionlens.filings.records import Country, Reading, Unread
 from pensionlens.filings.sources import limits
 from pensionlens.filings.sources.pages import Document, Page
 

@@ -7,9 +7,10 @@ from pathlib import Path
 import pandas as pd
 
 from pensionlens.errors import InputError
+from pensionlens.filings.fields.declared import SCHEME_COLUMNS
 from pensionlens.filings.job.store import content_hash
 from pensionlens.filings.panel.corrections import CORRECTIONS, HEADER
-from pensionlens.filings.records import SCHEME_COLUMNS, Country, Panel
+from pensionlens.filings.records import Country, Panel
 from pensionlens.storage.atomic import replace_file
 from pensionlens.storage.csv_lines import csv_chunks
 from pensionlens.storage.hashing import file_hash

@@ -51,7 +51,9 @@ _NUMBER = re.compile(rf"[£$€]?([(\-+]?)[£$€]?({_DIGITS})(?:m|k|bn)?(%?)(\)
 _TWO_NUMBERS = re.compile(
     r"(?:\((\d(?:\.\d{1,3})?)%?\)|(\d{1,2}(?:\.\d{1,3})?))%?([-/~])(\d{1,2}(?:\.\d{1,3})?)(%?)", re.ASCII
 )
-_AFTER_A_FIGURE = re.compile(r"(?<=[\d)]) ?(?:years?|yrs)\b|(?<=\d%) ?\(?[a-z1-9]\)$|(?<=\d%)\d$|(?<=\d) ?\([a-z]\)$")
+_AFTER_A_FIGURE = re.compile(
+    r"(?<=[\d)]) ?(?:years?|yrs)\b|(?<=\d%) ?\(?[a-z1-9]\)$|(?<=\d%)\d$|(?<=\d) ?\([a-z]\)$"
+)
 _RANGE_MARK = re.compile(r"(?<=[\d%)]) ?(?:-|to) ?(?=\d{1,2}(?:\.\d{1,3})? ?%?$)")
 _LONGEST_FIGURE = 60
 _NIL = re.compile(r"-%?|n/?a%?|n\.a\.?|£?nil%?|none", re.IGNORECASE)
@@ -98,7 +100,9 @@ _LETTER_SPACED = re.compile(
     r"[a-z] [a-z] [a-z] .{0,60}2 ?0 ?\d ?\d|^2 ?0 \d ?\d|^2 0\d ?\d$|20\d \d(?![\d.,])"
 )
 # The margin in "Index + 1%" is no figure by itself.
-_FORMULA = re.compile(r"(?<=[a-z%)] )[A-Z]{3,4} ?(?:[+-]|plus|less|minus) ?\d(?:\.\d{1,2})? ?%(?= [A-Z]{3}| ?$| \d| n/a)")
+_FORMULA = re.compile(
+    r"(?<=[a-z%)] )[A-Z]{3,4} ?(?:[+-]|plus|less|minus) ?\d(?:\.\d{1,2})? ?%(?= [A-Z]{3}| ?$| \d| n/a)"
+)
 _YEARS_AT_END = re.compile(r"(?:\d ?years? \d\d(?:\.\d\d?)?|\d\.\d) ?years?$")
 _IN_YEARS = re.compile(r"(?<=\d) ?years?(?= \d| ?$| -| n/a)")
 _AMOUNT = re.compile(r"\d[.,]\d|\(\d")
@@ -123,7 +127,11 @@ def figures_in(text: str) -> tuple[Cell, ...]:
     text = _RANGE_MARK.sub("~", _AFTER_A_FIGURE.sub("", text))
     for pattern, replacement in _REPAIRS:
         text = pattern.sub(replacement, text)
-    cells = tuple(_cell(token) for token in re.sub(r"(?<=[-+]) (?=[£$€]?\d)", "", text).split() if not _FILLER.fullmatch(token))
+    cells = tuple(
+        _cell(token)
+        for token in re.sub(r"(?<=[-+]) (?=[£$€]?\d)", "", text).split()
+        if not _FILLER.fullmatch(token)
+    )
     figures = tuple(cell for cell in cells if cell)
     return figures if len(figures) == len(cells) else ()
 

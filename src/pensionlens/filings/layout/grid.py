@@ -165,7 +165,10 @@ def turned(rows: Sequence[Row]) -> list[Row]:
         labels = next((found for found in phrases if len(found) == len(first.cells)), [])
     over = [words for words in first.heading_lines if any(label in words.text for label in labels)]
     start = min((words.line for words in (over or first.heading_lines[-1:])), default=first.first_line)
-    titles = accumulate((tuple(words.text for words in row.above[-1:] if words not in over) for row in rows), lambda old, new: new or old)
+    titles = accumulate(
+        (tuple(words.text for words in row.above[-1:] if words not in over) for row in rows),
+        lambda old, new: new or old,
+    )
     headings = [(*title, row.label) for title, row in zip(titles, rows, strict=True)]
     return [
         Row(
@@ -173,7 +176,10 @@ def turned(rows: Sequence[Row]) -> list[Row]:
             rows[-1].line,
             label,
             squash(label),
-            tuple(replace(row.cells[place], heading=heading) for row, heading in zip(rows, headings, strict=True)),
+            tuple(
+                replace(row.cells[place], heading=heading)
+                for row, heading in zip(rows, headings, strict=True)
+            ),
             () if place else tuple(words for words in first.above if words not in over),
         )
         for place, label in enumerate(labels)

@@ -43,7 +43,9 @@ def _laid(
     pieces = [piece for piece in line if piece.right > min(edge, columns[0].left) - reach]
     # A converter can leave out the empty cell over the labels, which moves the headings one to the left.
     if ruled and len(line) == len(columns) > 1 and line[-1].right <= columns[-1].left:
-        if len({_shape(piece.text) for piece in line}) < len(line) and _shape(line[0].text) == _shape(line[1].text):
+        if len({_shape(piece.text) for piece in line}) < len(line) and _shape(line[0].text) == _shape(
+            line[1].text
+        ):
             pieces = list(line)
     if len(pieces) == len(columns) and (not ruled or len(pieces) == len(line)):
         return [piece.text for piece in pieces]
@@ -93,4 +95,6 @@ def _name(heading: tuple[str, ...]) -> str:
 def _span_blocks(pieces: list[Piece], met: list[list[int]], blocks: list[range]) -> bool:
     """The same word over one column of each block is the first line of that column's heading, and spans nothing."""
     distinct = len({piece.text for piece in pieces}) > 1
-    return distinct and all(not under or set(under) & set(block) for under, block in zip(met, blocks, strict=True))
+    return distinct and all(
+        not under or set(under) & set(block) for under, block in zip(met, blocks, strict=True)
+    )

@@ -13,7 +13,9 @@ from pensionlens.filings.wording import says
 
 _MOST_LINES, _FULL_LINE = 25, 60
 _SENTENCE_END = re.compile(r"(?<=[a-z\d)%'”])(?<!\bp\.a)(?<!\bc)(?<!approx)\. ?(?=[A-Z][a-z ]|\([a-z\d]\) )")
-_GOES_ON = re.compile(r"(?:\b(?:of|the|in|by|an?|and|or|to|for|from|is|are|be|at|as|approximately|further|aged?)|,)$")
+_GOES_ON = re.compile(
+    r"(?:\b(?:of|the|in|by|an?|and|or|to|for|from|is|are|be|at|as|approximately|further|aged?)|,)$"
+)
 _ENDS_IN_A_FIGURE = re.compile(r"(?:[\d%)]|\dm|years|n/a| -)$")
 _ONLY_FIGURES = re.compile(r"[-+(£$€ ]{0,4}\d[\d.,()%m£$€ -]{0,60}")
 _A_HEADING = re.compile(r"(?:19|20)\d\d\b|[£$€]'? ?000")
@@ -48,7 +50,9 @@ def statements(text: Text, passage: range, rows: Sequence[Row]) -> list[Statemen
     run: list[tuple[int, str]] = []
     for line in passage:
         row, words = placed.get(line), text.passage(line, line)
-        if not words or (len(words) < 120 and not is_prose(words) and says("furniture", text.packed_lines[line])):
+        if not words or (
+            len(words) < 120 and not is_prose(words) and says("furniture", text.packed_lines[line])
+        ):
             continue
         alone = row is not None or len(text.source[line].pieces) > 1 or text.source[line].title
         if run and (alone or len(run) == _MOST_LINES or not _continues(run[-1][1], words)):

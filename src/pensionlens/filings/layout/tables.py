@@ -61,7 +61,9 @@ def placed_rows(lines: Sequence[Line]) -> dict[int, TableLine]:
                 headings = [old + new for old, new in zip(before[1], headings, strict=True)]
             before = table.body[-1], [heading[-_MOST_HEADINGS:] for heading in headings]
             rows = _rows(values, columns, headings, figures)
-            found |= {at: TableLine("", is_heading=True) for at in table.headings if len(lines[at].pieces) > 1}
+            found |= {
+                at: TableLine("", is_heading=True) for at in table.headings if len(lines[at].pieces) > 1
+            }
             found |= {at: TableLine(_joined(lines[at].pieces)) for at in table.titles}
             for at, pieces, cells in zip(table.body, values, rows, strict=True):
                 if cells:
@@ -105,7 +107,9 @@ def _tables(lines: Sequence[Line], run: list[int], figures: _Figures) -> Iterato
         if in_stub and (lines[at].table or pieces[0].right <= edge):
             table.titles += [at] * bool(table.body or lines[at].table)
             continue
-        is_text = in_stub or (not lines[at].table and max(len(piece.text) for piece in pieces) > _LONGEST_CELL)
+        is_text = in_stub or (
+            not lines[at].table and max(len(piece.text) for piece in pieces) > _LONGEST_CELL
+        )
         if table.body:
             yield table
             table = _Table(stacked=not is_text)
@@ -140,7 +144,7 @@ def _is_row(line: Line, table: _Table, below: list[Line], figures: _Figures) -> 
     if not any(_AMOUNT.search(piece.text) and len(piece.text) < _LONGEST_CELL for piece in rest):
         return False
     over_figures = any(figures[piece] for later in below[:2] for piece in later.pieces[1:])
-    return bool(table.body) or not over_figures and bool(table.headings or not _UNIT.search(first.text))
+    return bool(table.body) or (not over_figures and bool(table.headings or not _UNIT.search(first.text)))
 
 
 def _values(line: Line, edge: float, figures: _Figures) -> tuple[Piece, ...]:
@@ -172,7 +176,9 @@ def _columns(values: list[tuple[Piece, ...]], figures: _Figures, ruled: bool) ->
     return columns
 
 
-def _goes_on(table: _Table, headings: list[tuple[str, ...]], last_line: int, old: list[tuple[str, ...]]) -> bool:
+def _goes_on(
+    table: _Table, headings: list[tuple[str, ...]], last_line: int, old: list[tuple[str, ...]]
+) -> bool:
     """Whether the headings of the table before still hold: this has none, or only a new year or unit."""
     if any(headings):
         return table.stacked and max(map(len, headings)) == 1 and len(set(headings)) < len(set(old))

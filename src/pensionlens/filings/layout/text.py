@@ -74,7 +74,9 @@ class Text:
         pieces = [piece] if piece else [one for near in self.source[first : last + 1] for one in near.pieces]
         number = (piece.line if piece else 0) or line.number
         checks += (SCANNED,) * page.scanned
-        return Figure(column, value, page.number, number, quote, checks, doubt, _box(pieces), _cell(line, piece))
+        return Figure(
+            column, value, page.number, number, quote, checks, doubt, _box(pieces), _cell(line, piece)
+        )
 
     def page_of(self, line: int) -> Page:
         return self._pages[bisect_right(self._page_starts, line) - 1]

@@ -8,7 +8,8 @@ import pandas as pd
 
 from pensionlens.domain.columns import COLUMNS, HIGHEST_RATE_PCT, LOWEST_RATE_PCT
 from pensionlens.errors import InputError, did_you_mean
-from pensionlens.filings.records import SCHEME_COLUMNS, Figure, Reading, Unread
+from pensionlens.filings.fields.declared import SCHEME_COLUMNS
+from pensionlens.filings.records import Figure, Reading, Unread
 from pensionlens.study.base import InputFile, currency_code
 from pensionlens.study.dialect import INFERRED
 from pensionlens.tabular.body import filled_cells, misshapen_rows

@@ -70,7 +70,9 @@ def _checked(reading: Reading, reports: list[Reading]) -> list[Figure]:
         return list(reading.figures)
     comparatives = {figure.column: figure for figure in _accepted(later.comparatives)}
     if value_of(later.comparatives, "reporting_currency") != value_of(reading.figures, "reporting_currency"):
-        comparatives = {column: figure for column, figure in comparatives.items() if FIELDS[column].unit != "money"}
+        comparatives = {
+            column: figure for column, figure in comparatives.items() if FIELDS[column].unit != "money"
+        }
     return [
         _compared(figure, comparatives[figure.column], later.report)
         if figure.column in comparatives
@@ -103,7 +105,9 @@ def _blanks(reading: Reading, figures: list[Figure]) -> list[Unread]:
         if figure.value == "":
             blanks.append(Unread(reading.report, figure.column, "A correction leaves it blank."))
         elif figure.doubt and not FIELDS[figure.column].part_of:
-            blanks.append(Unread(reading.report, figure.column, f"{figure.doubt} See {figure.place}, and {CORRECT}."))
+            blanks.append(
+                Unread(reading.report, figure.column, f"{figure.doubt} See {figure.place}, and {CORRECT}.")
+            )
     return sorted(blanks, key=lambda blank: blank.column not in REQUIRED)
 
 

@@ -135,7 +135,12 @@ class Headings:
             distinct = [year for year in distinct if year <= (self._year or self.latest + 1)]
             return [distinct.index(year) if year in distinct else _NO_YEAR for year in years]
         months = months_in(heading)
-        if self.year_end and len(months) == len(years) and len({*months}) == 2 and self.year_end.month in months:
+        if (
+            self.year_end
+            and len(months) == len(years)
+            and len({*months}) == 2
+            and self.year_end.month in months
+        ):
             # Two year-ends can fall in one calendar year.
             return [int(month != self.year_end.month) for month in months]
         return [max(self.latest - year, 0) for year in years]
@@ -253,7 +258,13 @@ class Headings:
     def _section_title(self, words: Words, row: Row) -> set[Scope] | None:
         """The places in a title such as "Overseas schemes", none in a scheme's own name, or None if it is no title."""
         text, key = words.text, squash(words.text)
-        if words.prose or words.heads_columns or len(text) > 70 or re.search(r"\d\d|%", text[6:]) or says("asset_class", key):
+        if (
+            words.prose
+            or words.heads_columns
+            or len(text) > 70
+            or re.search(r"\d\d|%", text[6:])
+            or says("asset_class", key)
+        ):
             return None
         if not text.lstrip("(ivxabcdefgh").startswith((")", ".")) and text[0].islower():
             return None

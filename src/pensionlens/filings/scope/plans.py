@@ -64,7 +64,9 @@ class Plans:
             known = any(Scope(found.lastgroup) in PLACES for found in self._pattern.finditer(match[1]))
             if Scope.SCHEME in named and places and not known and len(self._short_names) < _MOST_SHORT_NAMES:
                 if Scope.HEALTH in places or len(set(places)) == 1:
-                    self._short_names.setdefault(squash(match[1]), Scope.HEALTH if Scope.HEALTH in places else places[0])
+                    self._short_names.setdefault(
+                        squash(match[1]), Scope.HEALTH if Scope.HEALTH in places else places[0]
+                    )
         spelt = "|".join(" ?".join(name) for name in sorted(self._short_names, key=len, reverse=True))
         self._short = re.compile(rf"(?<![A-Za-z])(?:{spelt})(?![A-Za-z])", re.IGNORECASE) if spelt else None
         self._scopes: dict[str, list[Scope]] = {}
@@ -88,7 +90,9 @@ class Plans:
         countries = set(named) & {Scope.HOME, Scope.ABROAD}
         if len(countries) > 1:
             # The lowest line is the narrowest. One line that names both is a total.
-            lowest = next(filter(None, (self.places_in(line) & countries for line in reversed(heading))), countries)
+            lowest = next(
+                filter(None, (self.places_in(line) & countries for line in reversed(heading))), countries
+            )
             return Scope.TOTAL if len(lowest) > 1 else lowest.pop()
         vaguer = (Scope.TOTAL, Scope.OTHER, Scope.UNFUNDED, Scope.GROUP, Scope.PARENT)
         return next((scope for scope in (*countries, *vaguer) if scope in named), Scope.SCHEME)

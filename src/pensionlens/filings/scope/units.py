@@ -48,5 +48,3 @@ def unit_in(text: str, line: int = 0) -> Unit | None:
     return Unit(
         CURRENCIES.get(sign, sign.upper()), 1.0 if match["bare"] else _SCALES[match.lastgroup[-1]], line
     )
-
-

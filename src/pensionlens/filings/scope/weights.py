@@ -23,7 +23,9 @@ class Weights(NamedTuple):
     spans: list[tuple[int, int]]
 
 
-def weights(headings: Headings, choice: Choice, sources: Sequence[tuple[Row, Cell]], lag: int) -> Weights | None:
+def weights(
+    headings: Headings, choice: Choice, sources: Sequence[tuple[Row, Cell]], lag: int
+) -> Weights | None:
     """A share for each cell, if they are one for each scheme, or for a group of members and the rest."""
     keys = [row.key + squash(" ".join(cell.heading or ())) for row, cell in sources]
     if len(sources) == 2 and sources[0][0] is sources[1][0] and not sources[0][0].is_placed:
@@ -56,7 +58,9 @@ def _by_scheme(choice: Choice, sources: Sequence[tuple[Row, Cell]]) -> Weights |
     elif any(name and name in theirs and theirs[place] != name for place, name in enumerate(names)):
         return None
     owed = [scheme.obligation * scheme.scale for scheme in schemes]
-    return Weights([one / sum(owed) for one in owed], [span for one in schemes for span in one.obligation_spans])
+    return Weights(
+        [one / sum(owed) for one in owed], [span for one in schemes for span in one.obligation_spans]
+    )
 
 
 def _name(cell: Cell) -> str:
@@ -72,16 +76,28 @@ def _share_of(headings: Headings, choice: Choice, group: str, lag: int) -> tuple
     def amount(index: int) -> float:
         rate = home_cells(headings, index, rows[index].cells)
         cells = rate.cells.get(lag, []) if rate and rate.scope not in FOREIGN else []
-        return max((cell.size * whole.obligation / 100 if cell.percent else cell.size for cell in cells), default=0)
+        return max(
+            (cell.size * whole.obligation / 100 if cell.percent else cell.size for cell in cells), default=0
+        )
 
     found = {}
     for index, row in enumerate(rows):
         if len(row.key) > 60 or not says(group, row.key) or says(f"not_{group}", row.key):
             continue
-        if says("assumption", row.key) or says("not_a_balance", row.key.replace("current", "")) or "rate" in row.key:
+        if (
+            says("assumption", row.key)
+            or says("not_a_balance", row.key.replace("current", ""))
+            or "rate" in row.key
+        ):
             continue
-        others = [near for near in range(max(index - 3, 0), min(index + 4, len(rows))) if says(f"not_{group}", rows[near].key)]
-        analysed = close(sum(map(amount, [index, *others])), whole.obligation, max(whole.step, whole.obligation / 100))
+        others = [
+            near
+            for near in range(max(index - 3, 0), min(index + 4, len(rows)))
+            if says(f"not_{group}", rows[near].key)
+        ]
+        analysed = close(
+            sum(map(amount, [index, *others])), whole.obligation, max(whole.step, whole.obligation / 100)
+        )
         if 0 < amount(index) < whole.obligation and (analysed or (group == "insured" and not others)):
             found[amount(index) / whole.obligation] = row
     return found.popitem() if len(found) == 1 else None

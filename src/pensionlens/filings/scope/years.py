@@ -72,7 +72,9 @@ def spread(lags: list[int], width: int, totals: Sequence[int]) -> list[int] | No
 
 def years_over(row: Row, year: int | None) -> list[int]:
     """The years that head a row's columns, without those that a title or a scheme's name happens to have."""
-    heading = re.sub(r"(Jan(?:uary)?(?: \d,)?)\n", r"\1 ", "\n".join(words.text for words in row.heading_lines))
+    heading = re.sub(
+        r"(Jan(?:uary)?(?: \d,)?)\n", r"\1 ", "\n".join(words.text for words in row.heading_lines)
+    )
     lines = [years for line in heading.split("\n") if (years := column_years(line, year))]
     if not lines:
         # A table's caption can be printed between its years and its units.
