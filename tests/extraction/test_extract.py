@@ -2,6 +2,8 @@ import shutil
 import subprocess
 import sys
 import time
+from contextlib import closing
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -11,10 +13,12 @@ from support import command_line
 
 from pensionlens import InputError, extract_reports, load_study
 from pensionlens.filings.job import store
-from pensionlens.filings.job.one_file import read_file
+from pensionlens.filings.job.one_file import NotReadError, read_file
+from pensionlens.filings.job.outputs import read_citations
 from pensionlens.filings.job.readers import Readers
 from pensionlens.filings.sources import limits
 from pensionlens.ingest.reading import read_schemes
+from pensionlens.study.base import InputFile
 
 HEADER = "report,column,value,note,year_end\n"
 FIGURES = ["year_end", "discount_rate", "obligation", "plan_assets"]
@@ -22,10 +26,12 @@ QUILLON = ["2021-12-31", 1.9, 48_200_000, 41_350_000]
 
 # A worker that misbehaves on reports of certain names.
 UNRULY = """
-import os, re
+import os, re, time
 from pensionlens.filings.job import one_file, readers as worker
 def read_file(name, content, country, watch):
     if name == "hangs": re.match("(a+)+$", "a" * 99 + "b")
+    if name == "scan": watch("reading, page 2 of 9", 0.3), time.sleep(60)
+    if name == "long scan": watch("reading, page 1 of 9", 60), time.sleep(0.4)
     if name == "dies": os._exit(9)
     if name == "raises": raise KeyError(name)
     return one_file.not_read(name, "Read.")
@@ -129,6 +135,49 @@ def test_a_hang_a_crash_or_a_bug_costs_only_its_report_and_is_tried_again(tmp_pa
     monkeypatch.setattr(limits, "MOST_SECONDS", 0.2)
     second = extract_reports(tmp_path, tmp_path / "out", workers=1)
     assert "limit of 0.2 seconds" in reasons(second)["hangs"] and second.reports_reused == 1
+
+
+def test_a_scan_has_a_limit_of_its_own_and_tells_how_far_it_got(monkeypatch):
+    monkeypatch.setattr(Readers, "command", (sys.executable, "-c", UNRULY))
+    monkeypatch.setattr(limits, "MOST_SECONDS", 0.2)
+    told = []
+    with closing(Readers()) as readers:
+        assert (
+            readers.read("long scan", b"", "GB", lambda *news: told.append(news)).unread[0].reason == "Read."
+        )
+        with pytest.raises(NotReadError, match=r"page 2 of 9 at the limit of 0\.3 seconds"):
+            readers.read("scan", b"", "GB")
+    assert told == [("reading, page 1 of 9", 60)]
+
+
+@pytest.mark.parametrize("file", ["filings/layout/words.py", "filings/fields/new.toml", "xbrl/plans.py"])
+def test_a_change_to_any_of_the_rules_makes_stored_readings_stale(file, tmp_path, monkeypatch):
+    monkeypatch.setattr(store, "_PACKAGE", tmp_path)
+    (tmp_path / file).parent.mkdir(parents=True)
+    hashes = set()
+    for content in ("old", "new", "old"):
+        (tmp_path / file).write_text(content)
+        hashes.add(store._rules_hash.__wrapped__())
+    assert len(hashes) == 2
+
+
+def test_a_released_folder_is_read_afresh_and_keeps_its_corrections(files_read, tmp_path):
+    shutil.unpack_archive(Path(__file__).with_name("stored") / "extraction_v1.zip", tmp_path)
+    out = tmp_path / "out"
+    before, written = pd.read_csv(out / "schemes.csv"), (out / "corrections.csv").read_bytes()
+    study = load_study(out / "study.toml")
+    assert len(read_schemes(study).schemes) == len(before) == 3
+    assert "corrected" in " ".join(read_citations([InputFile(out / "citations.csv", "")])["checks"])
+    [stale] = out.glob(".extraction/readings-*")
+
+    extraction = extract_reports(tmp_path / "reports", out)
+    assert (extraction.reports_reused, extraction.notices, len(files_read)) == (0, (), 2)
+    assert not stale.exists() and (out / "corrections.csv").read_bytes() == written
+    kept = ["scheme_id", "name", "report", "from_comparative", "duration", *FIGURES]
+    after = pd.read_csv(out / "schemes.csv")
+    pd.testing.assert_frame_equal(after[kept], before[kept])
+    assert list(after.columns[: before.shape[1]]) == list(before.columns)
+    assert after["discount_rate"].tolist() == [1.35, 1.95, 2.7]
 
 
 def test_copies_are_read_once_and_namesakes_are_told_apart(again, reports):

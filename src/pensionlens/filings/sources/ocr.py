@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 Picture = NDArray[np.uint8]  # Grey, by row and column.
 
 _MODELS = {"Det": "PP-OCRv6_det_small.onnx", "Rec": "PP-OCRv6_rec_small.onnx"}
+_MOST_PIXELS = 2_000_000  # Finding lines takes some 300 bytes of memory a pixel.
 
 
 class Character(NamedTuple):
@@ -62,6 +63,7 @@ def outlines(picture: Picture, scale: float) -> NDArray[np.float64]:
     """
     import cv2
 
+    scale = min(scale, (_MOST_PIXELS / picture.size) ** 0.5)
     if min(picture.shape) * scale < 32:
         return np.zeros((0, 4, 2))
     boxes = _engine("Det")(cv2.resize(picture, None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA)).boxes

@@ -25,7 +25,8 @@ _USUAL_WIDTHS, _A4_WIDTH = (400, 900), 595  # Of a page's shorter side, in point
 _LONGEST_SIDE = 5_000
 _MOST_THREADS = 4
 _FEW_PAGES = 3
-_THUMBNAIL = 300
+_THUMBNAIL, _FAINTEST, _DARKEST_PAPER = 300, 25, 190
+_MOST_PHOTOGRAPHS = 0.2
 _LEAST_COVER, _FEWEST_SHAPES = 0.2, 50
 _PDFIUM = threading.Lock()  # It is not safe for threads.
 
@@ -40,17 +41,18 @@ class Guide:
     is_sought: Wanted  # Of a page that was read. Its neighbours are then read too.
 
 
-def printed_pages(content: bytes, numbers: Iterable[int]) -> list[int]:
-    """Those that look like print on paper, not blank and not a photograph. This needs no OCR."""
+def printed_pages(content: bytes, numbers: Collection[int]) -> list[int]:
+    """Which of these pages, that have next to no text, may be scans of print. This needs no OCR."""
     printed = []
     with closing(pdfium.PdfDocument(content)) as pdf:
+        # A few dark pages among text are its photographs. In a scan they may have print too.
+        may_be_dark = len(numbers) > _MOST_PHOTOGRAPHS * len(pdf)
         for number in numbers:
             with closing(pdf[number - 1]) as page:
                 if not _is_drawn(page):
                     continue
                 picture = _rendered(page, _THUMBNAIL / max(*page.get_size(), 1))
-            paper = np.quantile(picture, 0.8)
-            if paper > 150 and 0 < np.mean(picture < paper - 25) < 0.5:
+            if np.ptp(picture) > _FAINTEST and (may_be_dark or np.median(picture) > _DARKEST_PAPER):
                 printed.append(number)
     return printed
 

@@ -13,8 +13,8 @@ from pensionlens.filings.sources.ocr import Picture
 from pensionlens.filings.sources.scan_lines import Boxes, bounds
 
 _SCALE_TO_FIND_LINES = 1 / 3
-# A glance reads the start of a line, squeezed. Its length is in heights of the line's outline.
-_GLANCE_LENGTH, _SQUEEZE = 11, 0.72
+# A glance reads the start of a line, squeezed. Its length is in heights of the line.
+_GLANCE_LENGTH, _SQUEEZE = 15, 0.62
 _TOP_LINES, _TALLEST_LINES, _LABELS, _OTHER_LINES = 3, 2, 10, 4
 _LEGIBLE = 0.9
 _LEAST_SKEW, _MOST_SKEW = 0.05, 10  # Degrees.
@@ -77,11 +77,17 @@ def _skew(outlines: NDArray[np.float64]) -> float:
 
 
 def _start_of(picture: Picture, box: Boxes) -> Picture:
+    """Cut close above and below, as small print has a loose outline and OCR then loses letters."""
     left, top, right, bottom = np.maximum(box, 0).astype(int)
     strip = picture[top:bottom, left : min(right, left + _GLANCE_LENGTH * (bottom - top))]
     if min(strip.shape) < 4:
         return np.zeros((4, 4), np.uint8)
-    return np.asarray(cv2.resize(strip, None, fx=_SQUEEZE, fy=1), np.uint8)
+    edges = abs(np.diff(strip.astype(int))).sum(axis=1)
+    quiet, densest = np.flatnonzero(edges - edges.min() <= 0.06 * np.ptp(edges)), edges.argmax()
+    first, last = quiet[quiet < densest].max(initial=0), quiet[quiet > densest].min(initial=len(strip))
+    margin = max((last - first) // 8, 2)
+    strip = strip[max(first - margin, 0) : last + margin]
+    return np.asarray(cv2.resize(strip[:, : _GLANCE_LENGTH * len(strip)], None, fx=_SQUEEZE, fy=1), np.uint8)
 
 
 def _legibility(strips: Sequence[Picture]) -> float:
