@@ -10,7 +10,7 @@ from itertools import pairwise
 from operator import attrgetter
 from typing import NamedTuple
 
-from pensionlens.filings.layout.runs import Row, Run, is_figure, rows_of
+from pensionlens.filings.layout.runs import Row, Run, is_figure, is_year, rows_of
 
 _MOST_EDGES, _MOST_DIVISIONS = 6, 8
 # In ems.
@@ -18,7 +18,6 @@ _FLUSH, _PADDING, _INDENT, _NEXT_LINE = 0.4, 1.2, 3.0, 2.1
 _NARROWEST_CHANNEL, _NARROWEST_COLUMN = 0.55, 8.0
 _WORDS_OF_PROSE = 5
 _HAS_WORD = re.compile(r"[^\W\d_]{3}").search
-_YEAR = re.compile(r"(?:19|20)\d\d")
 
 
 class _Edge(NamedTuple):
@@ -170,7 +169,7 @@ def _top_of_headings(above: list[Row], below: float, edge: _Edge) -> int:
 
 def _is_amount(run: Run) -> bool:
     text = run.words[0].text
-    if not is_figure(text) or _YEAR.fullmatch(text):
+    if not is_figure(text) or is_year(text):
         return False
     return len(run.words) < 3 or not _HAS_WORD(run.text)
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from itertools import pairwise
 
-from pensionlens.filings.layout.runs import DASHES, Row, is_figure
+from pensionlens.filings.layout.runs import DASHES, Row, is_figure, is_year
 from pensionlens.filings.sources.pages import Word
 
 Cell = list[Word]
@@ -15,6 +15,7 @@ _THOUSANDS = re.compile(rf"[(+$£€¥{DASHES}]*\d{{1,3}} \d{{3}}(?:[.,]\d+)?\)?
 _BULLET = re.compile(rf"[^\w$£€¥%{DASHES}]|[{DASHES}]|\(?(?:\d{{1,2}}|[a-z]|[ivx]{{2,4}})[.)]")
 # In ems.
 _WIDE, _VERY_WIDE, _WIDEST_JUSTIFIED, _INDENT, _ALIGNED = 0.8, 1.6, 6.0, 3.0, 0.08
+_FARTHEST_SIGN = 4.0
 _ROWS_NEAR = 6
 _WORDS_OF_PROSE = 8
 
@@ -46,8 +47,10 @@ def _with_signs(words: list[Word]) -> list[Word]:
     for word in words[1:]:
         last = joined[-1]
         if word.text in _CLOSING:
-            belongs = word.left - last.right < _VERY_WIDE * (last.bottom - last.top) and bool(
-                is_figure(last.text)
+            # Beside a year, a percent sign is the column's unit.
+            is_near = word.left - last.right < _FARTHEST_SIGN * (last.bottom - last.top)
+            belongs = (
+                is_near and bool(is_figure(last.text)) and not is_year(last.text) and last.text[-1] != "%"
             )
         else:
             belongs = (

@@ -17,6 +17,7 @@ _FIGURE = (
     rf"|[$£€¥]?[{DASHES}]{{1,3}}%?|[Nn]/?[Aa]|[Nn]il"
 )
 is_figure = re.compile(_FIGURE).fullmatch
+is_year = re.compile(r"(?:19|20)\d\d").fullmatch
 _LAST_FIGURES = re.compile(rf"(?<!\S)(?:{_FIGURE}) +(?:{_FIGURE})$")
 _MARK = re.compile(r"(?:[(\[]?(?:\d{1,2}|[a-z]|[ivx]{2,4}|[*†‡§#^]{1,3})[)\]]?,? ?){1,4}|,")
 _ORDINALS = ("st", "nd", "rd", "th")

@@ -4,9 +4,9 @@ Text copied from a PDF also has runs of spaces and stray tabs, which mean nothin
 """
 
 import re
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import groupby
+from typing import Literal, NamedTuple
 
 from pensionlens.filings.sources.pages import Line, Piece, Word
 
@@ -15,27 +15,51 @@ _WIDTH, _PITCH = 0.5, 1.25
 _WORD = re.compile(r"\S+")
 _CELL = re.compile(r"\S+(?: \S+)*")
 _LEADER = re.compile(r"\.{4,}|(?: \.){4,}")
-_NUMBER = re.compile(r"[-+($£€ ]{0,6}\d[\d,.]{0,20}[ %)m]{0,3}|[-\u2013\u2014]{1,2}|n/a|N/A")
+_LONE_SIGN = re.compile(r"(?<!\S)[$£€%)](?!\S)")
+_NUMBER = re.compile(r"[-+($£€ ]{0,6}\d[\d,.]{0,20}[ %)mp]{0,3}|[-\u2013\u2014]{1,2}|n/a|N/A")
+_SEVERAL_NUMBERS = re.compile(r"[\d,.()%£$€]+(?: [\d,.()%£$€]+)+")
 _EDGAR_TAG = re.compile(r"</?(?:TABLE|CAPTION|S|C|FN|F\d{1,2})>", re.IGNORECASE)
-_GAP = " " * 3
+_GAP, _PADDING, _MARGIN = " " * 3, " " * 8, 12
 _LINES_APART, _LONGEST_STRETCH, _LONGEST_LINE = 6, 150, 1000
-_SHARE_ALIGNED = 0.6
+_SHARE_ALIGNED, _SHARE_ON_TAB_STOPS = 0.6, 0.9
+_PADDED_LINE, _FEWEST_PADDED = re.compile(2 * _PADDING + ".*"), 100
+
+Spacing = Literal["spaces", "tab stops", "cells"]
 
 
-def aligned_stretches(page: str, lines: Sequence[str]) -> list[tuple[int, int, bool]]:
-    """The start and stop of each in order, and whether it is a table of tab-separated cells."""
-    has_tabs = "\t" in page
-    if not has_tabs and 2 * _GAP not in page and "...." not in page:
+class Stretch(NamedTuple):
+    start: int
+    stop: int
+    spacing: Spacing
+
+
+class _Cell(NamedTuple):
+    text: str
+    places: tuple[int, ...]  # Its start, negated; its end; and its end less a bracket that may hang out.
+    gap: int
+    is_first: bool
+
+
+def is_laid_out(text: str) -> bool:
+    """Whether so much of a long text is padding that it must have kept its layout throughout."""
+    fewest = max(_FEWEST_PADDED, text.count("\n") / 8)
+    return text.count(2 * _PADDING) > fewest and len(_PADDED_LINE.findall(text)) > fewest
+
+
+def aligned_stretches(page: str, lines: Sequence[str], laid_out: bool) -> list[Stretch]:
+    """In order, and apart. In a file that is `laid_out` a stretch needs no proof of its own."""
+    has_tabs = "\t" in page and not laid_out
+    if not (has_tabs or laid_out or _PADDING in page or "...." in page):
         return []
     gapped = [at for at, line in enumerate(lines) if _GAP in line or "\t" in line or "...." in line]
-    tabbed = list(_tabbed_tables(lines, gapped)) if has_tabs else []
-    stretches, done = [], 0
-    taken = {at for start, stop in tabbed for at in range(start, stop)}
+    stretches = list(_tabbed_tables(lines, gapped)) if has_tabs else []
+    taken = {at for start, stop, _ in stretches for at in range(start, stop)}
+    done = 0
     for group in _groups([at for at in gapped if at not in taken], lines, taken):
-        if len(group) > 1 and _is_aligned([lines[at] for at in group]):
+        if len(group) > 1 and (spacing := "spaces" if laid_out else _spacing([lines[at] for at in group])):
             start, done = _with_margins(group, lines, done, taken)
-            stretches.append((start, done, False))
-    return sorted([*stretches, *((start, stop, True) for start, stop in tabbed)])
+            stretches.append(Stretch(start, done, spacing))
+    return sorted(stretches)
 
 
 def _groups(gapped: list[int], lines: Sequence[str], taken: set[int]) -> Iterator[list[int]]:
@@ -62,8 +86,8 @@ def _with_margins(group: list[int], lines: Sequence[str], done: int, taken: set[
     return start, stop
 
 
-def _spaced(line: str) -> str:
-    line = line.expandtabs() if "\t" in line else line
+def _spaced(line: str, spacing: Spacing) -> str:
+    line = line.expandtabs(8 if spacing == "tab stops" else 1)
     return _LEADER.sub(_blanks, line) if ".." in line or ". ." in line else line
 
 
@@ -71,30 +95,50 @@ def _blanks(found: re.Match[str]) -> str:
     return " " * len(found[0])
 
 
-def _is_aligned(lines: list[str]) -> bool:
-    """Whether gaps of several widths bring cells to the same place, and most cells far from the margin share one."""
-    cells = []
-    for line in lines:
-        end = 0
-        for cell in _CELL.finditer(_spaced(line[:_LONGEST_LINE])):
-            start, stop = cell.span()
-            if start > 12:
-                cells.append((start, stop - (cell[0][-1] in ")%"), start - end))
-            end = stop
-    if len(cells) < 2 or max(gap for _, _, gap in cells) < 2 * len(_GAP):
-        return False
-    starts, stops = Counter(cell[0] for cell in cells), Counter(cell[1] for cell in cells)
-    aligned = [(start, stop, gap) for start, stop, gap in cells if starts[start] > 1 or stops[stop] > 1]
-    near = sum(
-        starts[start] > 1 or stops[stop - 1] + stops[stop] + stops[stop + 1] > 1 for start, stop, _ in cells
-    )
-    return near >= _SHARE_ALIGNED * len(cells) and len({gap for _, _, gap in aligned if gap > len(_GAP)}) > 1
+def _spacing(lines: list[str]) -> Spacing | None:
+    padded = any(_PADDING in line.strip() or "...." in line for line in lines)
+    if padded and _is_aligned([_cells(line, "spaces") for line in lines], _SHARE_ALIGNED):
+        return "spaces"
+    if 2 * sum("\t\t" in line for line in lines) >= len(lines):
+        # Words between stray tabs fall on the same stops by chance.
+        rows = [_cells(line, "tab stops") for line in lines]
+        numbers = [bool(_NUMBER.fullmatch(cell.text)) for row in rows for cell in row]
+        if 2 * sum(numbers) > len(numbers) and _is_aligned(rows, _SHARE_ON_TAB_STOPS):
+            return "tab stops"
+    return None
 
 
-def placed_words(lines: Sequence[str], first: int) -> list[Word]:
+def _is_aligned(rows: list[list[_Cell]], share: float) -> bool:
+    """Whether cells start or end where others do nearby, and gaps of several widths bring them there."""
+    cells = aligned = proofs = crowded = 0
+    for at, row in enumerate(rows):
+        near = rows[max(at - 3, 0) : at] + rows[at + 1 : at + 4]
+        gaps = {place: cell.gap for other in near for cell in other for place in cell.places}
+        for cell in row:
+            matches = [gaps[place] for place in cell.places if place in gaps]
+            cells += 1
+            aligned += bool(matches)
+            proofs += not cell.is_first and any(gap != cell.gap and min(gap, cell.gap) > 2 for gap in matches)
+            crowded += bool(_SEVERAL_NUMBERS.fullmatch(cell.text))
+    return proofs > max(1, cells / 10) and aligned >= share * cells and crowded <= cells / 10
+
+
+def _cells(line: str, spacing: Spacing) -> list[_Cell]:
+    """Those that are well in from the margin."""
+    cells, end = [], 0
+    for found in _CELL.finditer(_LONE_SIGN.sub(" ", _spaced(line[:_LONGEST_LINE], spacing))):
+        (start, stop), text = found.span(), found[0]
+        if start > _MARGIN:
+            stops = (stop, stop - 1) if text[-1] in ")%" else (stop,)
+            cells.append(_Cell(text, (-start, *stops), start - end, not end))
+        end = stop
+    return cells
+
+
+def placed_words(lines: Sequence[str], first: int, spacing: Spacing) -> list[Word]:
     words = []
     for at, line in enumerate(lines):
-        line = _spaced(_EDGAR_TAG.sub(_blanks, line) if "<" in line else line)
+        line = _spaced(_EDGAR_TAG.sub(_blanks, line) if "<" in line else line, spacing)
         top = at * _PITCH
         words += [
             Word(word[0], word.start() * _WIDTH, top, word.end() * _WIDTH, top + 1, first + at)
@@ -103,7 +147,7 @@ def placed_words(lines: Sequence[str], first: int) -> list[Word]:
     return words
 
 
-def _tabbed_tables(lines: Sequence[str], gapped: list[int]) -> Iterator[tuple[int, int]]:
+def _tabbed_tables(lines: Sequence[str], gapped: list[int]) -> Iterator[Stretch]:
     """Runs of lines that all have as many tabs, and hold numbers that are each alone in a cell."""
     tabbed = [at for at in gapped if "\t" in lines[at]]
     for _, places in groupby(enumerate(tabbed), key=lambda pair: pair[1] - pair[0]):
@@ -111,8 +155,12 @@ def _tabbed_tables(lines: Sequence[str], gapped: list[int]) -> Iterator[tuple[in
         if len(run) < 3 or len({lines[at].count("\t") for at in run}) > 1:
             continue
         cells = [cell.strip() for at in run for cell in lines[at].split("\t")[1:] if cell.strip()]
-        if 2 * sum(bool(_NUMBER.fullmatch(cell)) for cell in cells) > len(cells):
-            yield run[0], run[-1] + 1
+        numbers = sum(bool(_NUMBER.fullmatch(cell)) for cell in cells)
+        is_crowded = any(
+            map(_SEVERAL_NUMBERS.fullmatch, (_LONE_SIGN.sub("", cell).strip() for cell in cells))
+        )
+        if 2 * numbers > len(cells) > len(run) and not is_crowded:
+            yield Stretch(run[0], run[-1] + 1, "cells")
 
 
 def tabbed_rows(lines: Sequence[str], first: int, table: int) -> list[Line]:

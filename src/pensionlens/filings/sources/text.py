@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import count, repeat
 
-from pensionlens.filings.sources.fixed_width import aligned_stretches, placed_words, tabbed_rows
+from pensionlens.filings.sources.fixed_width import aligned_stretches, is_laid_out, placed_words, tabbed_rows
 from pensionlens.filings.sources.pages import Line, Page, Wanted
 
 _LONGEST_PAGE = 30_000
@@ -25,12 +25,32 @@ def text_pages(text: str, wanted: Wanted) -> list[Page]:
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
     pages: list[Page] = []
-    first, tables = 1, count(1)
+    first, tables, laid_out = 1, count(1), is_laid_out(text)
     for number, page in _numbered(text):
-        lines = page.split("\n")
-        pages += _parts(page, lines, first, number, wanted, tables)
+        lines, done = page.split("\n"), 0
+        is_broken = any(mark in page for mark in _SOFT_BREAKS)
+        for start, stop, spacing in aligned_stretches(page, lines, laid_out):
+            around = lines[max(start - _CONTEXT_LINES, 0) : stop + _CONTEXT_LINES]
+            if not wanted("\n".join(around)):
+                continue
+            pages += _unplaced(lines[done:start], first + done, number, is_broken)
+            if spacing == "cells":
+                pages.append(Page(tabbed_rows(lines[start:stop], first + start, next(tables)), number=number))
+            else:
+                pages.append(
+                    Page(words=placed_words(lines[start:stop], first + start, spacing), number=number)
+                )
+            done = stop
+        pages += _unplaced(lines[done:], first + done, number, is_broken)
         first += len(lines) - 1
     return pages
+
+
+def _unplaced(texts: list[str], first: int, number: int | None, is_broken: bool) -> list[Page]:
+    lines = plain_lines(texts, first)
+    if is_broken:
+        lines = [Line(part, line.number) for line in lines for part in _SOFT_BREAK.split(line.text)]
+    return [Page(lines, number=number)] if lines else []
 
 
 def plain_lines(texts: Iterable[str], first: int) -> list[Line]:
@@ -58,28 +78,3 @@ def _marked(text: str) -> Iterator[tuple[int | None, str]]:
         yield number or None, ends + before
         number, start, ends = int(stated) if stated else number + 1, mark.end(), "\n" * mark[0].count("\n")
     yield number or None, ends + text[start:]
-
-
-def _parts(
-    page: str, lines: list[str], first: int, number: int | None, wanted: Wanted, tables: Iterator[int]
-) -> Iterator[Page]:
-    has_soft_breaks = any(mark in page for mark in _SOFT_BREAKS)
-
-    def as_lines(start: int, stop: int) -> Iterator[Page]:
-        plain = plain_lines(lines[start:stop], first + start)
-        if has_soft_breaks:
-            plain = [Line(part, line.number) for line in plain for part in _SOFT_BREAK.split(line.text)]
-        if plain:
-            yield Page(plain, number=number)
-
-    done = 0
-    for start, stop, is_tabbed in aligned_stretches(page, lines):
-        if not wanted("\n".join(lines[max(start - _CONTEXT_LINES, 0) : stop + _CONTEXT_LINES])):
-            continue
-        yield from as_lines(done, start)
-        if is_tabbed:
-            yield Page(tabbed_rows(lines[start:stop], first + start, next(tables)), number=number)
-        else:
-            yield Page(words=placed_words(lines[start:stop], first + start), number=number)
-        done = stop
-    yield from as_lines(done, len(lines))
