@@ -82,7 +82,14 @@ def test_the_content_decides_the_format(content, name):
     assert [[piece.left for piece in line.pieces] for line in found if line.table] == [[0, 2]]
 
 
-@pytest.mark.parametrize("text", ["Profit *\n# Restated *\n# Unaudited", "<TABLE>\n<S> <C>\na <b\n</TABLE>"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Profit *\n# Restated *\n# Unaudited",
+        "<TABLE>\n<S> <C>\na <b\n</TABLE>",
+        "Nil | - | -\n- | -\n| ||\n|||\n|||",
+    ],
+)
 def test_text_with_a_few_marks_is_still_text(text):
     assert [line.text for line in opened(text.encode(), "a.txt")[0].lines] == text.split("\n")
 
@@ -178,6 +185,21 @@ def test_markdown_is_a_report_unless_it_is_a_note_on_the_folder(tmp_path):
     }
     search = ReportSearch([tmp_path, tmp_path / "README.md"])
     assert "README.md" in [file.name for file in search] and search.passed_over == 4
+
+
+@pytest.mark.parametrize("packed", [True, False])
+@pytest.mark.parametrize(
+    ("link", "rate"), [("css/a%20b.css", "1.8"), ("gone.css", "1.83"), ("../outside.css", "1.83")]
+)
+def test_a_style_sheet_in_the_reports_folder_is_applied(tmp_path, packed, link, rate):
+    sheet = b".mark {\n vertical-align: super }\n"
+    report = f'<html><link rel="stylesheet" href="{link}"/>\n<p>1.8<span class="mark">3</span></p></html>'
+    files = {"reports/a.xhtml": report.encode(), "reports/css/a b.css": sheet, "outside.css": sheet}
+    for name, content in ({"package.zip": zipped(files)} if packed else files).items():
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).write_bytes(content)
+    (page,) = opened(found(tmp_path)["a.xhtml"])
+    assert [(line.text, line.number) for line in page.lines] == [(rate, 2)]
 
 
 def test_an_oversized_file_is_refused_and_its_neighbours_are_not(tmp_path, monkeypatch):

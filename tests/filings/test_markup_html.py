@@ -129,7 +129,7 @@ def test_a_raised_mark_is_not_a_digit(figure, expected):
 
 def test_what_is_hidden_is_not_text():
     hidden = "<script>x</script><ix:header>y</ix:header><div style='DISPLAY: none'><p>z</p></div><!-- w -->"
-    assert texts(f"<p>a</p>{hidden}<p>c&nbsp;&amp;d<br>e") == ["a", "c &d", "e"]
+    assert texts(f"<p>a</p>{hidden}<p>c&nbsp;&amp;d<br><![CDATA[e]]>") == ["a", "c &d", "e"]
 
 
 def test_headings_and_short_bold_blocks_are_titles():

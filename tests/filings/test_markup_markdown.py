@@ -49,6 +49,11 @@ def test_no_cell_of_a_ragged_row_is_lost():
     assert found == [{0: "UK", 1: "UK"}, {0: "a | b", 1: "1 £m", 2: "2"}, {0: "c"}]
 
 
+def test_a_blank_line_ends_a_table_only_before_another():
+    found = lines("|a|b|\n\n|-|-|\n\n|c|d|\n\n|e|f|\n\n|g|h|\n|-|-|\n|i|j|")
+    assert [line.table for line in found] == [1, 1, 1, 2, 2]
+
+
 def test_a_later_row_of_dashes_is_a_row_of_nils():
     assert cells("| a | b |\n|-|-|\n| 1 | 2 |\n| - | - |")[-1] == {0: "-", 1: "-"}
 
@@ -67,6 +72,7 @@ def test_a_later_row_of_dashes_is_a_row_of_nils():
         ("$\\pm 0.5 \\text{ per cent}$", "±0.5 per cent"),
         ("from $245m to $974m, or $5-$10", "from $245m to $974m, or $5-$10"),
         ("$245m in the year, up $30\\%$", "$245m in the year, up 30%"),
+        ("$(5)/$(6) or $1,200 ($ 7)", "$(5)/$(6) or $1,200 ($7)"),
         ("US$ and A$ at \\$5 and \\$6", "US$ and A$ at $5 and $6"),
         ("the <title> of a | b", "the <title> of a | b"),
     ],

@@ -210,7 +210,7 @@ def write_extraction(job: ExtractionJob, read: Readings) -> Extraction:
     tables = panel_tables(build_panel(readings))
     notices += write_outputs(job.out, tables, job.country)
     if job.search.passed_over:
-        notices.append(f"Files passed over as images, styles or data: {job.search.passed_over:,}.")
+        notices.append(f"Files passed over as images, styles, data or a README: {job.search.passed_over:,}.")
     schemes, citations, unread = tables.values()
     return Extraction(job.out / STUDY, schemes, citations, unread, len(readings), read.reused, tuple(notices))
 

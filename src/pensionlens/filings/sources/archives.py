@@ -10,15 +10,19 @@ import tarfile
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import IO
 
 from pensionlens.errors import InputError, did_you_mean
 from pensionlens.filings.sources import limits
+from pensionlens.filings.sources.markup.linked import with_linked_styles
 
 _DEEPEST = 3  # A tar of a zip of report packages.
 _MOST_MEMBERS = 100_000
+_LARGEST_SHEET = 20_000_000  # Of styles, with its fonts.
 _FAULTS = (
     zipfile.BadZipFile,
     tarfile.TarError,
@@ -83,7 +87,7 @@ class ReportSearch:
                     with path.open("rb") as stream:
                         for report in self._reports(place, stream, size, 0):
                             self.share_done = (done + stream.tell()) / total
-                            yield report
+                            yield _styled(report, partial(_beside, path)) if report.place == place else report
                 except OSError as error:
                     fault = f"It cannot be opened ({error.strerror}). Check the path and its permissions."
                     yield ReportFile(place, fault=fault)
@@ -149,7 +153,8 @@ class ReportSearch:
                 member = f"{place}/{_printable(name)}"
                 try:
                     with archive.open(entry) as content:
-                        yield _whole(member, content, entry.file_size)
+                        report = _whole(member, content, entry.file_size)
+                    yield _styled(report, partial(_beside_in_zip, archive, name))
                 except RuntimeError:
                     fault = "It is encrypted, or packed in a way that is not read. Unpack the zip yourself."
                     yield ReportFile(member, fault=fault)
@@ -176,6 +181,27 @@ def _whole(place: str, stream: IO[bytes], declared_size: int) -> ReportFile:
         if content.tell() <= most:
             return ReportFile(place, content.getvalue())
     return ReportFile(place, fault=f"It is larger than the limit of {most // 10**6} MB. {limits.SPLIT_IT}")
+
+
+def _styled(report: ReportFile, read: Callable[[str], bytes]) -> ReportFile:
+    return replace(report, content=with_linked_styles(report.content, read))
+
+
+def _beside(report: Path, path: str) -> bytes:
+    sheet = report.parent / path
+    with suppress(OSError):
+        if sheet.is_file() and sheet.stat().st_size <= _LARGEST_SHEET:
+            return sheet.read_bytes()
+    return b""
+
+
+def _beside_in_zip(archive: zipfile.ZipFile, report: str, path: str) -> bytes:
+    with suppress(KeyError, *_FAULTS):
+        entry = archive.getinfo(str(PurePosixPath(report).parent / path))
+        if entry.file_size <= _LARGEST_SHEET:
+            with archive.open(entry) as sheet:
+                return sheet.read(_LARGEST_SHEET)
+    return b""
 
 
 def _is_tar(head: bytes) -> bool:

@@ -20,8 +20,9 @@ _MISDECLARED = ("utf", "ascii", "iso8859-1")
 _WHOLE_HTML = re.compile(r"<(?:!doctype html|(?:\w{1,9}:)?html|head|body)[\s>]", re.IGNORECASE)
 _HTML_BLOCK = re.compile(r"<(?:p|div|h[1-6]|pre|span|font)[\s>]", re.IGNORECASE)
 _HTML_CELL = re.compile(r"<t[dh][\s>]", re.IGNORECASE)
-_PIPE_RULE = re.compile(r"\|[ :]{0,3}-++[ :]{0,3}(?:\||\r?\n)")
-_PIPE_ROW = re.compile(r"\n\|[^\n|]*+\|[^\n|]*+\|")
+# Text also has pipes between cells and dashes for nils, but no line of only pipes and longer dashes.
+_PIPE_RULE = re.compile(r"\n(?=[ >]{0,4}[|:-])(?=[^\n]*?\|)(?=[^\n]*?(?:--|:-|\|-\|))[ >|:+-]++(?:[\r\n]|\Z)")
+_PIPE_ROW = re.compile(r"\n\| ?[^\n|]{3,}+\|[^\n|]*+\|")
 _SUBMITTED = re.compile(r"<DOCUMENT>\s*<TYPE>([^\s<]*)")
 _SUBMITTED_TEXT = re.compile(r"<TEXT>(.*?)(?:</TEXT>|\Z)", re.DOTALL)
 _NOT_FOR_READERS = ("GRAPHIC", "ZIP", "EXCEL", "XML", "JSON", "PDF", "EX-100", "EX-101")
@@ -54,15 +55,19 @@ def _as_declared(content: bytes) -> str:
 
 def format_of(name: str, text: str) -> Literal["html", "markdown", "text"]:
     """The name only tips the balance. Early EDGAR filings are text, though they tag their tables."""
+    if "\r" in text[:_HEAD] and "\n" not in text[:_HEAD]:
+        text = text.replace("\r", "\n")
     name, whole = name.lower(), _WHOLE_HTML.search(text, 0, _HEAD)
     is_named_markdown = name.endswith((".md", ".markdown"))
     starts_with_tag = text[:_HEAD].lstrip().startswith("<")
-    headings = text.count("\n## ") + text.count("\n### ") + text.startswith(("# ", "## "))
     has_tags = "<" in text
     has_cells = has_tags and bool(_HTML_CELL.search(text))
-    if is_named_markdown or has_cells:
-        headings += text.count("\n# ")
-    has_pipes = "|" in text and bool(_PIPE_RULE.search(text) or len(_PIPE_ROW.findall(text)) > 2)
+    # In text, a single hash is a footnote's mark.
+    hashes = ("\n## ", "\n### ", "\n# ")[: 3 if is_named_markdown or has_cells else 2]
+    headings = sum(map(text.count, hashes)) + text.startswith(("# ", "## ")) if "#" in text else 0
+    has_pipes = "|" in text and bool(
+        _PIPE_RULE.search(text) or len(_PIPE_ROW.findall(text)) > (0 if is_named_markdown else 4)
+    )
     is_marked = has_pipes or headings > (not is_named_markdown)
     # Converters wrap each of a Markdown file's tables in html and body tags.
     if whole and not (is_marked and text.startswith("<html><body><table", whole.start())):

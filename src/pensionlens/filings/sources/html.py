@@ -124,6 +124,8 @@ class _Reader:
             self.flow.break_page()
 
     def comment(self, text: str) -> None:
+        if text.startswith("[CDATA[") and text.endswith("]]"):  # Text in XHTML.
+            self.data(text[7:-2])
         self._at = self.fed
 
     def data(self, text: str) -> None:

@@ -56,23 +56,29 @@ def _blanked(unshown: re.Match[str]) -> str:
 
 
 def _as_html(lines: list[str]) -> Iterator[str]:
-    depth, in_pipes, first_row, aligned = 0, False, 0, _aligned(lines)
+    depth, in_pipes, rows, aligned = 0, False, 0, _aligned(lines)
     for at, (typed, following) in enumerate(zip(lines, [*lines[1:], ""], strict=True)):
         before = _page_break("") if "\f" in typed else ""
         line, following = typed.strip() if depth else _QUOTED.sub("", typed.strip()), following.strip()
         if depth and _HEADING.match(line):
             before, depth = "</table>" * depth + before, 0
         is_row = not depth and "|" in line and _is_row(line, following, in_pipes)
+        if in_pipes and not line and following.startswith("|"):
+            # Some converters leave a blank line after each row. A new table would have a rule under its first.
+            is_row = not any(_is_delimiter(one.strip()) for one in lines[at + 2 : at + 4]) or _is_delimiter(
+                following
+            )
         if is_row != in_pipes:
             before, in_pipes = ("<table>" if is_row else "</table>") + before, is_row
-            first_row = at
+            rows = 0
         if not line or (line.startswith(("```", "~~~")) and "`" not in line.lstrip("`")):
             yield before
         elif page := _PAGE_RULE.fullmatch(line):
             yield before + _page_break(page[1] or str(int(page[2]) + 1))  # Those in braces count from 0.
         elif is_row:
-            is_rule = _is_delimiter(line) and (at - first_row < 2 or "--" in line)
+            is_rule = _is_delimiter(line) and (rows < 2 or "--" in line)
             yield before + ("" if is_rule else _row(line))
+            rows += 1
         elif (tags := _TABLE_TAG.findall(line)) or depth:
             depth = max(0, depth + tags.count("") - tags.count("/"))
             yield before + _in_table(line)
