@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from itertools import pairwise
 
-from pensionlens.filings.layout.runs import DASHES, Row, is_figure, is_year
+from pensionlens.filings.layout.runs import DASHES, Row, is_far_mark, is_figure, is_year
 from pensionlens.filings.sources.pages import Word
 
 Cell = list[Word]
@@ -46,6 +46,8 @@ def _with_signs(words: list[Word]) -> list[Word]:
     joined = [words[0]]
     for word in words[1:]:
         last = joined[-1]
+        if word.bottom < last.bottom and is_far_mark(last, word):
+            continue
         if word.text in _CLOSING:
             # Beside a year, a percent sign is the column's unit.
             is_near = word.left - last.right < _FARTHEST_SIGN * (last.bottom - last.top)

@@ -23,7 +23,7 @@ _MARK = re.compile(r"(?:[(\[]?(?:\d{1,2}|[a-z]|[ivx]{2,4}|[*†‡§#^]{1,3})[)\
 _ORDINALS = ("st", "nd", "rd", "th")
 # Dots that lead to a figure, rules typed as text, and footnote marks that are raised in the font itself.
 _FILLER = re.compile(r"[.·…](?: ?[.·…]){2,}|…+|[-_=\u2500\u2550]{4,}|[¹²³\u2070\u2074-\u2079\u207d\u207e]+")
-_WIDEST_SPACE = 0.8
+_WIDEST_SPACE, _FARTHEST_MARK = 0.8, 3.0
 _SAME_LINE, _BETWEEN_LINES = 0.45, 0.8
 
 
@@ -93,7 +93,13 @@ def runs_of(words: Sequence[Word]) -> list[Run]:
         else:
             runs.append(Run(word))
             latest[level] = runs[-1]
-    return runs
+    for run in runs:
+        if len(run.words) > 2 and "." in (texts := [word.text for word in run.words]):
+            dots = {
+                at + side for at, pair in enumerate(pairwise(texts)) if pair == (".", ".") for side in (0, 1)
+            }
+            run.words = [word for at, word in enumerate(run.words) if at not in dots]
+    return [run for run in runs if run.words]
 
 
 def _took_raised(run: Run, word: Word) -> bool:
@@ -113,6 +119,17 @@ def _took_raised(run: Run, word: Word) -> bool:
         return False
     run.right = max(run.right, word.right)
     return True
+
+
+def is_far_mark(last: Word, word: Word) -> bool:
+    """A footnote mark may have a narrow column to itself, after the figures."""
+    height = last.bottom - last.top
+    return (
+        word.bottom - word.top < 0.8 * height
+        and 0.2 < (last.bottom - word.bottom) / height < 0.6
+        and word.left - last.right < _FARTHEST_MARK * height
+        and bool(is_figure(last.text) and _MARK.fullmatch(word.text))
+    )
 
 
 def _is_doubled(run: Run, word: Word) -> bool:
