@@ -85,7 +85,7 @@ def test_the_content_decides_the_format(content, name):
 @pytest.mark.parametrize(
     "text",
     [
-        "Profit *\n# Restated *\n# Unaudited",
+        "Profit *\n# Restated *\n## Unaudited\n### Net",
         "<TABLE>\n<S> <C>\na <b\n</TABLE>",
         "Nil | - | -\n- | -\n| ||\n|||\n|||",
     ],

@@ -23,6 +23,7 @@ _HTML_CELL = re.compile(r"<t[dh][\s>]", re.IGNORECASE)
 # Text also has pipes between cells and dashes for nils, but no line of only pipes and longer dashes.
 _PIPE_RULE = re.compile(r"\n(?=[ >]{0,4}[|:-])(?=[^\n]*?\|)(?=[^\n]*?(?:--|:-|\|-\|))[ >|:+-]++(?:[\r\n]|\Z)")
 _PIPE_ROW = re.compile(r"\n\| ?[^\n|]{3,}+\|[^\n|]*+\|")
+_HEADING, _ANY_HEADING = re.compile(r"\n\r?\n#{2,6} "), re.compile(r"\n#{1,6} ")
 _SUBMITTED = re.compile(r"<DOCUMENT>\s*<TYPE>([^\s<]*)")
 _SUBMITTED_TEXT = re.compile(r"<TEXT>(.*?)(?:</TEXT>|\Z)", re.DOTALL)
 _NOT_FOR_READERS = ("GRAPHIC", "ZIP", "EXCEL", "XML", "JSON", "PDF", "EX-100", "EX-101")
@@ -62,9 +63,10 @@ def format_of(name: str, text: str) -> Literal["html", "markdown", "text"]:
     starts_with_tag = text[:_HEAD].lstrip().startswith("<")
     has_tags = "<" in text
     has_cells = has_tags and bool(_HTML_CELL.search(text))
-    # In text, a single hash is a footnote's mark.
-    hashes = ("\n## ", "\n### ", "\n# ")[: 3 if is_named_markdown or has_cells else 2]
-    headings = sum(map(text.count, hashes)) + text.startswith(("# ", "## ")) if "#" in text else 0
+    headings = int(text.startswith(("# ", "## ")))
+    if "#" in text:
+        # In text, hashes mark footnotes, which follow their table closely.
+        headings += len((_ANY_HEADING if is_named_markdown or has_cells else _HEADING).findall(text))
     has_pipes = "|" in text and bool(
         _PIPE_RULE.search(text) or len(_PIPE_ROW.findall(text)) > (0 if is_named_markdown else 4)
     )
