@@ -5,8 +5,8 @@ from support import SHARED, needs_shared
 
 from pensionlens.filings.records import Figure, Reading
 from pensionlens.filings.sources.opening import open_report
-from pensionlens.filings.xbrl import with_tags
-from pensionlens.filings.xbrl_facts import tagged_number
+from pensionlens.filings.tags import with_tags
+from pensionlens.xbrl.formats import tagged_number
 
 PLAN = "us-gaap:DefinedBenefitPlan"
 OBLIGATION, ASSETS, STATUS = (
@@ -46,7 +46,7 @@ def filing(*facts, unit="USD"):
 
 
 def read(content, country="US", **from_text):
-    opened = open_report("report", content)
+    opened = open_report("report", content, lambda text: True)
     figures = tuple(Figure(column, value, None, 1, "text") for column, value in from_text.items())
     return with_tags(Reading("report", bool(figures), figures), opened.document, opened.facts, country)
 
@@ -149,3 +149,10 @@ def test_a_malformed_tag_costs_only_its_own_fact(noise, attribute):
 def test_a_real_filing_that_splits_its_us_plans():
     content = (SHARED / "data/reports/other/johnson-johnson-2024.html").read_bytes()
     assert core(read(content)) == [4.95, 20_136e6, 22_250e6]
+
+
+def test_a_figure_is_cited_from_its_own_row_in_a_filing_of_one_line():
+    content = filing(fact(ASSETS, "900"), fact(OBLIGATION, "900")).replace(b"\n", b" ")
+    cited = next(figure for figure in read(content).figures if figure.column == "obligation")
+    assert (cited.line, cited.cell) == (1, "table 1, row 2, column 2")
+    assert cited.quote.startswith("Row 1 900")

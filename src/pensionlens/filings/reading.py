@@ -53,6 +53,7 @@ def read_report(document: Document, country: Country = "GB") -> Reading:
         unread=tuple(unread),
         former_names=former_names(text, str(name.value)) if name else (),
         registration=registration(text),
+        only_abroad=bool(main and main.only_abroad),
     )
 
 

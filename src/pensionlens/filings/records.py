@@ -54,6 +54,7 @@ class Reading:
     unread: tuple[Unread, ...] = ()
     former_names: tuple[str, ...] = ()
     registration: str = ""
+    only_abroad: bool = False  # The note says that all its plans are in other countries.
 
     def to_json(self) -> dict[str, Any]:
         return asdict(self)
@@ -71,6 +72,7 @@ class Reading:
             unread=tuple(Unread(**item) for item in stored["unread"]),
             former_names=tuple(stored["former_names"]),
             registration=stored["registration"],
+            only_abroad=stored.get("only_abroad", False),
         )
 
 

@@ -45,7 +45,8 @@ def parse_rows(extract: Extract, settings: SchemeSettings, *, has_study: bool = 
     columns |= read_currencies(columns, extract, settings, has_study=has_study) | _sectors(columns, extract)
     columns["year_end"] = _year_ends(extract, settings, has_study)
     values = {name: cells.values for name, cells in columns.items()}
-    rate_unit = sensitivity_unit = None
+    rate_unit: str | None = None
+    sensitivity_unit: str | None = None
     for name in COLUMNS:
         if name in extract.texts and name not in columns and name != "year":
             unit = sensitivity_unit if name in PERCENT_SENSITIVITIES else rate_unit

@@ -47,7 +47,7 @@ def read_file(name: str, content: bytes, country: Country, watch: Watch = lambda
         return not_read(name, str(error))
     reading = read_report(opened.document, country)
     if opened.facts:
-        from pensionlens.filings.xbrl import with_tags
+        from pensionlens.filings.tags import with_tags
 
         reading = with_tags(reading, opened.document, opened.facts, country)
     if b"%PDF-" not in content[:1024]:

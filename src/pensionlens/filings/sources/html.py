@@ -15,7 +15,8 @@ from pensionlens.filings.sources.markup.looks import Look, Role
 from pensionlens.filings.sources.markup.styles import Styles
 from pensionlens.filings.sources.markup.tables import closed_up
 from pensionlens.filings.sources.pages import Line, Page, Wanted
-from pensionlens.filings.xbrl_facts import Fact, FactGatherer
+from pensionlens.xbrl.facts import Fact
+from pensionlens.xbrl.inline import FactGatherer
 
 _FOOTNOTE_MARK = re.compile(
     r"(?:[(\[]?(?:\d{1,2}(?!\d)|[a-zA-Z](?![a-zA-Z])|[ivx]{2,4}|[*†‡§#])[)\]]?[,\s]*){1,6}"

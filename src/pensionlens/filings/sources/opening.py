@@ -7,7 +7,7 @@ from pensionlens.filings.sources.formats import decoded, format_of, submission_a
 from pensionlens.filings.sources.limits import GET_IT_AGAIN, check_length
 from pensionlens.filings.sources.pages import Document, Wanted
 from pensionlens.filings.sources.text import text_pages
-from pensionlens.filings.xbrl_facts import Fact
+from pensionlens.xbrl.facts import Fact
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ import pandas as pd
 
 from pensionlens.errors import InputError, NothingToReadError
 from pensionlens.ingest.extract import Extract
-from pensionlens.ingest.vendors.xbrl import scheme_years
+from pensionlens.ingest.vendors.xbrl_years import scheme_years
 from pensionlens.study.base import InputFile
 from pensionlens.study.dialect import Dialect
 from pensionlens.tabular.decoding import read_utf8

@@ -1,7 +1,9 @@
-"""The us-gaap and ifrs-full concepts that we read, and what a fact's dimensions say about its plans."""
+"""The us-gaap and ifrs-full concepts that we read."""
 
 import re
-from enum import IntEnum
+from functools import lru_cache
+
+from pensionlens.xbrl.formats import number_in_words
 
 _PLAN = "DefinedBenefitPlan"
 _ASSUMED = f"{_PLAN}AssumptionsUsedCalculating"
@@ -9,10 +11,19 @@ _PAYMENTS = f"{_PLAN}ExpectedFutureBenefitPayments"
 _NET = "NetDefinedBenefitLiabilityAsset"
 
 # For each of our columns, in order of preference. The two taxonomies share no name with another meaning.
+# After a slash stands the aspect that one of the fact's members must name.
 PLAN_CONCEPTS = {
     "discount_rate": [f"{_ASSUMED}BenefitObligationDiscountRate", "ActuarialAssumptionOfDiscountRates"],
-    "obligation": [f"{_PLAN}BenefitObligation", "DefinedBenefitObligationAtPresentValue"],
-    "plan_assets": [f"{_PLAN}FairValueOfPlanAssets", "PlanAssetsAtFairValue"],
+    "obligation": [
+        f"{_PLAN}BenefitObligation",
+        "DefinedBenefitObligationAtPresentValue",
+        "LiabilityAssetOfDefinedBenefitPlans/obligation",
+    ],
+    "plan_assets": [
+        f"{_PLAN}FairValueOfPlanAssets",
+        "PlanAssetsAtFairValue",
+        "LiabilityAssetOfDefinedBenefitPlans/assets",
+    ],
     "duration": [
         "WeightedAverageDurationOfDefinedBenefitObligation2019",
         "WeightedAverageDurationOfDefinedBenefitObligation",
@@ -23,14 +34,25 @@ PLAN_CONCEPTS = {
     "payments_year_4": [f"{_PAYMENTS}YearFour"],
     "payments_year_5": [f"{_PAYMENTS}YearFive"],
     "payments_years_6_to_10": [f"{_PAYMENTS}FiveFiscalYearsThereafter"],
-    "service_cost": [f"{_PLAN}ServiceCost", f"CurrentServiceCost{_NET}"],
-    "interest_cost": [f"{_PLAN}InterestCost"],
+    "service_cost": [
+        f"{_PLAN}ServiceCost",
+        f"CurrentServiceCost{_NET}",
+        f"CurrentServiceCost{_NET}/obligation",
+    ],
+    "interest_cost": [f"{_PLAN}InterestCost", f"InterestExpenseIncome{_NET}/obligation"],
     "net_interest": [f"InterestExpenseIncome{_NET}"],
     "pension_expense": [f"{_PLAN}NetPeriodicBenefitCost"],
     "benefits_paid": [
         f"{_PLAN}BenefitObligationBenefitsPaid",
         f"{_PLAN}BenefitsPaid",
         f"{_PLAN}PlanAssetsBenefitsPaid",
+        f"PaymentsFromPlan{_NET}/obligation",
+    ],
+    "employer_contributions": [
+        f"{_PLAN}ContributionsByEmployer",
+        "PensionContributions",
+        f"ContributionsToPlanByEmployer{_NET}",
+        f"ContributionsToPlanByEmployer{_NET}/assets",
     ],
     "actual_return": [f"{_PLAN}ActualReturnOnPlanAssets"],
     "expected_return": [f"{_PLAN}ExpectedReturnOnPlanAssets"],
@@ -40,7 +62,7 @@ PLAN_CONCEPTS = {
         f"{_ASSUMED}BenefitObligationRateOfCompensationIncrease",
         "ActuarialAssumptionOfExpectedRatesOfSalaryIncreases",
     ],
-    "equity_share": [f"{_PLAN}WeightedAverageAssetAllocations"],
+    "equity_share": [f"{_PLAN}WeightedAverageAssetAllocations/equities"],
 }
 # These overlap: "long" is "noncurrent" and "long_current", and "current" is "short" and "long_current".
 DEBT_PARTS = {
@@ -90,56 +112,58 @@ SPONSOR_CONCEPTS = {
     "retained_earnings": ["RetainedEarningsAccumulatedDeficit", "RetainedEarnings"],
 }
 HEALTH_CONCEPT = "HealthCareCostTrend|MedicalCostTrend"
-
-_HEALTH_MEMBER = re.compile("(?i)postretirement|postemployment|medical|health|lifeinsurance|opeb")
-_PENSION_MEMBERS = {"PensionPlansDefinedBenefitMember", "PensionDefinedBenefitPlansMember"}
-_US_PENSION_MEMBERS = {"UnitedStatesPensionPlansOfUSEntityDefinedBenefitMember"}
-_HOME_MEMBERS = {"US", "DomesticPlanMember", "DomesticDefinedBenefitPlansMember"}
-_EQUITY_MEMBERS = {"EquitySecuritiesMember", f"{_PLAN}EquitySecuritiesMember"}
-# The members that make a discount rate one end of a range.
-RANGE_ENDS = {
-    "discount_rate_low": "(?:Minimum|BottomOfRange)Member",
-    "discount_rate_high": "(?:Maximum|TopOfRange)Member",
+FUNDED_STATUS = [f"{_PLAN}FundedStatusOfPlan", "SurplusDeficitInPlan"]
+NAMES = (
+    "EntityRegistrantName",
+    "NameOfReportingEntityOrOtherMeansOfIdentification",
+    "EntityCurrentLegalOrRegisteredName",
+)
+# IFRS's change in the obligation for a rise and for a fall in an assumption, each with its step.
+SENSITIVITY_CONCEPTS = {
+    f"IncreaseDecreaseInDefinedBenefitObligationDueTo{move}": f"PercentageOf{move}"
+    for move in (f"ReasonablyPossible{way}InActuarialAssumption" for way in ("Increase", "Decrease"))
 }
-# Pairs of members that split all the plans between them.
-HALVES = [("OverfundedPlanMember", "UnderfundedPlanMember"), ("FundedPlanMember", "UnfundedPlanMember")]
+_OF_PLANS = {
+    concept.partition("/")[0]
+    for concepts in (*PLAN_CONCEPTS.values(), FUNDED_STATUS, *SENSITIVITY_CONCEPTS.items())
+    for concept in concepts
+}
+
+_WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|[0-9]+")
+_STEP = re.compile(r"\b(?:of|a|from|to|sensitivity|plan) (.{1,30}?) (basis points?|bps?|percent(?:age)?)\b")
+_FRACTIONS = {"half": 0.5, "one half": 0.5, "quarter": 0.25, "one quarter": 0.25}
+_NOT_THE_OBLIGATION = re.compile(r"cost|expense|income|accumulated|postretirement|health|asset")
 
 
-def dimension_with(member: str) -> str:
-    """A pattern for the one dimension that has this member."""
-    return rf"[^;]*[=:_]{member}\s*(?:;|$)"
+def words_of(name: str) -> str:
+    """'NonU.S.PlansMember' gives 'non us plans member'."""
+    spaced = re.sub(r"U\.?([SK])\.", r" U\1 ", name[:300])
+    return " ".join(_WORD.findall(spaced)).lower()
 
 
-class Scope(IntEnum):
-    """Which plans a fact describes. A scheme-year takes all its figures from one of the first three."""
-
-    PENSIONS = 0
-    HOME_PENSIONS = 1
-    UNSTATED = 2
-    HEALTH = 3
-    PART = 4  # One plan, asset class, scenario or end of a range.
+def is_of_plans(concept: str) -> bool:
+    return concept in _OF_PLANS or named_step_pct(concept) is not None
 
 
-def scope_of(dimensions: str, *, of_equities: bool = False) -> Scope:
-    """`dimensions` is as 'us-gaap:RetirementPlanTypeAxis=us-gaap:PensionPlansDefinedBenefitMember;...'."""
-    pairs = filter(str.strip, dimensions.split(";"))
-    members = {re.split(r"[=:_]", pair)[-1].strip() for pair in pairs} - {
-        "ConsolidatedMember",
-        "WeightedAverageMember",
-    }
-    if any(map(_HEALTH_MEMBER.search, members)):
-        return Scope.HEALTH
-    if of_equities:
-        if not members & _EQUITY_MEMBERS:
-            return Scope.PART
-        members -= _EQUITY_MEMBERS
-    if not members:
-        return Scope.UNSTATED
-    if members <= _PENSION_MEMBERS:
-        return Scope.PENSIONS
-    if (
-        members & (_PENSION_MEMBERS | _US_PENSION_MEMBERS)
-        and members <= _PENSION_MEMBERS | _US_PENSION_MEMBERS | _HOME_MEMBERS
-    ):
-        return Scope.HOME_PENSIONS
-    return Scope.PART
+def is_us_gaap(concept: str) -> bool:
+    return concept.startswith(("us-gaap:", _PLAN))
+
+
+@lru_cache(maxsize=4096)
+def named_step_pct(concept: str) -> float | None:
+    """The step of a filer's own concept for the discount rate's effect on the obligation, which us-gaap lacks."""
+    if "DiscountRate" not in concept or not re.search("(?:Benefit|Pension).*Obligation", concept):
+        return None
+    words = words_of(concept)
+    if _NOT_THE_OBLIGATION.search(words) or not re.search("increase|decrease|change", words):
+        return None
+    if not (step := _STEP.search(words)):
+        return None
+    size = re.sub(r"^(?:.* )?(?:of|a|from|to) ", "", step[1])
+    if step[2].startswith("percent"):
+        # A name has no decimal point, so '25Percent' may be 0.25.
+        return (_FRACTIONS | {"one": 1.0, "1": 1.0}).get(size)
+    try:
+        return (int(size) if size.isdigit() else number_in_words(size)) / 100 or None
+    except ValueError:
+        return None

@@ -1,0 +1,1 @@
+"""XBRL facts and their dimensions, resolved into one country's pension plans."""
