@@ -180,6 +180,12 @@ def test_a_page_that_is_not_wanted_is_left_in_the_order_of_the_file():
     assert [line.text for line in pages(markup, wanted=False)[0].lines] == ["A firm", "plc"]
 
 
+def test_a_placed_chart_does_not_renumber_a_flowing_report():
+    chart = f"<div class=page>{box('a', 0, 0)}{box('b', 90, 0)}{box('c', 0, 90)}</div>"
+    found = pages(f"{PLACED}<p style='break-after:page'>{'word ' * 50}</p>{chart}<p>End</p>")
+    assert [page.number for page in found] == [1, 2, 2]
+
+
 def test_a_ruled_table_on_a_placed_page_keeps_its_cells():
     markup = (
         f"{PLACED}<div class=page><div style='position:absolute;left:9px;top:9px'>{table('a||1')}</div></div>"

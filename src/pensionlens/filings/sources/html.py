@@ -142,7 +142,7 @@ class _Reader:
                 self._sheet.append(text)
             self.gatherer.data(text, None)
             return
-        self.gatherer.data(text, (self.flow.sheet or self.flow.page, line))
+        self.gatherer.data(text, (self.flow.number, line))
         if not text.isascii():
             text = _UNSEEN.sub("", text)
         if look.raised:

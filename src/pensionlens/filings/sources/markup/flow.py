@@ -29,11 +29,21 @@ class Flow:
         self.page, self.sheet, self.characters = 1, 0, 0
         self._entries: list[Entry] = []
         self._open: list[_OpenTable] = []
-        self._tables = 0
+        self._tables = self._placed = 0
+
+    @property
+    def number(self) -> int:
+        """Of the page that has been reached."""
+        return self.sheet if self.sheet and self._goes_by_sheet() else self.page
+
+    def _goes_by_sheet(self) -> bool:
+        """In a report of flowing text, a box of a page's size is only a chart."""
+        return self.sheet > 0 and self._placed >= self.characters / 4
 
     def add(self, line: Line, words: Sequence[Placed], typed: str) -> None:
         self._entries.append(Entry(line, words, typed, self.page, self.sheet))
         self._charge(len(typed or line.text))
+        self._placed += len(line.text) if words else 0
 
     def break_page(self, stated: str = "") -> None:
         if stated.isdecimal() and len(stated) < 6:
@@ -55,7 +65,8 @@ class Flow:
         if not self._open:
             self.start_table()
         current = self._open[-1]
-        self._charge(_CARRYING * current.table.start_row())
+        if carried := current.table.start_row():
+            self._charge(_CARRYING * carried)
         current.row_start = len(self._entries)
 
     def start_cell(self, colspan: str | None, rowspan: str | None) -> None:
@@ -86,8 +97,10 @@ class Flow:
         del entries[start:]
         for pieces in rows:
             current.rows.append(len(entries))
-            self._charge(sum(len(piece.text) for piece in pieces if piece.carried))
-            number = min((piece.line for piece in pieces if not piece.carried), default=first.line.number)
+            own = [piece.line for piece in pieces if not piece.carried]
+            if len(own) < len(pieces):
+                self._charge(sum(len(piece.text) for piece in pieces if piece.carried))
+            number = own[0] if own else first.line.number
             title = first.line.title and len(pieces) == 1
             line = Line("", number, tuple(pieces), current.table.number, current.table.row, title)
             entries.append(Entry(line, (), "", first.page, first.sheet))
@@ -105,8 +118,7 @@ class Flow:
         while self._open:
             self.end_table()
         entries = self._entries
-        placed = sum(len(entry.line.text) for entry in entries if entry.words)
-        by_sheet = self.sheet > 0 and placed > self.characters / 4
+        by_sheet = self._goes_by_sheet()
         has_pages = by_sheet or (bool(entries) and entries[-1].page > 1)
         pages: list[Page] = []
         tables = count(self._tables + 1)
