@@ -15,7 +15,9 @@ HEADER = """<ix:header><xbrli:context id="c"><xbrli:period><xbrli:instant>{end}<
 
 
 def gathered(body, end="2023-12-31"):
-    return html_pages(f"<html><body>{HEADER.format(end=end)}<p>Report {body}</p></body></html>")[1]
+    return html_pages(
+        f"<html><body>{HEADER.format(end=end)}<p>Report {body}</p></body></html>", lambda text: True
+    )[1]
 
 
 def values(body):
