@@ -128,6 +128,17 @@ def test_the_columns_of_one_table_stay_in_its_rows(table):
     assert read(drawn(table)) == cells(table)
 
 
+def test_a_wide_table_keeps_a_heading_that_starts_at_the_gutter_and_a_total_with_no_label():
+    table = [
+        "                                Home plans      Foreign plans        Total",
+        "Bonds                                  310                 45          355",
+        "Shares                                  12                  2           14",
+        "                                                           47          369",
+    ]
+    words = [word for top in (0, 15) for left in (0, 24) for word in drawn(PROSE, left, top)]
+    assert read(words + drawn(table, 0, 9)) == cells(2 * PROSE + table + 2 * PROSE)
+
+
 def test_a_menu_in_the_margin_is_no_part_of_the_rows_beside_it():
     menu = [
         Word(text, 0, 0.6 + 3.9 * at, 5, 1.6 + 3.9 * at)
@@ -238,6 +249,11 @@ def test_figures_centred_on_a_wrapped_label_go_with_its_second_line():
     assert read(words) == [["Rate of increase in"], ["pensions in payment", "2.9"], ["Inflation", "3.1"]]
 
 
+def test_a_label_centred_on_a_wrapped_cell_goes_with_its_figure():
+    words = drawn(["                21.5", "               years"]) + row(("Men", 0, 2), top=0.65)
+    assert read(words) == [["Men", "21.5"], ["years"]]
+
+
 def test_leaders_rules_and_doubled_words_are_left_out():
     words = drawn(["Assets..........   12", "Debts . . . . . .  14", "                 ----"])
     assert read(words + [word._replace(left=word.left + 0.03) for word in words[:2]]) == [
@@ -258,6 +274,17 @@ def test_a_tilted_scan_keeps_its_rows_and_its_boxes(slope):
     assert box == pytest.approx(
         [words[-1].left / 100, words[-1].top / 50, words[-1].right / 100, words[-1].bottom / 50], abs=1e-3
     )
+
+
+@pytest.mark.parametrize("scanned", [True, False])
+def test_columns_that_are_out_of_step_are_not_taken_for_a_tilt(scanned):
+    words = [
+        Word(text, left, drop + 1.3 * at, left + 21, drop + 1.3 * at + 1)
+        for left, drop in ((0, 0), (24, 0.5))
+        for at, text in enumerate(PROSE * 3)
+    ]
+    lines = lines_of(Page(words=words, scanned=scanned))
+    assert [line.pieces[0].left for line in lines] == [0] * 18 + [24] * 18
 
 
 def test_lines_are_numbered_by_the_file_or_else_within_the_page():

@@ -17,6 +17,7 @@ _MOST_EDGES, _MOST_DIVISIONS = 6, 8
 _FLUSH, _PADDING, _INDENT, _NEXT_LINE = 0.4, 1.2, 3.0, 2.1
 _NARROWEST_CHANNEL, _NARROWEST_COLUMN = 0.55, 8.0
 _WORDS_OF_PROSE = 5
+_HAS_AMOUNT = re.compile(r"[$£€]\d|\d%|\d\.\d").search
 _HAS_WORD = re.compile(r"[^\W\d_]{3}").search
 
 
@@ -119,8 +120,8 @@ def _has_own_start(right: Row, edge: _Edge) -> bool:
     """Whether what is right of the edge starts as a line of a column does, and not as a column's heading."""
     if not right or right[0].left > edge.x + _INDENT * edge.em or not _HAS_WORD(right[0].text):
         return False
-    is_tight = right[0].left < edge.x + 2 * _FLUSH * edge.em
-    return is_tight or len(right) == 1 or any(map(_is_amount, right))
+    is_sentence = max(map(_words, right)) >= _WORDS_OF_PROSE or len(_phrase(right, edge.em, 0)) == len(right)
+    return is_sentence or any(_is_amount(run) or _HAS_AMOUNT(run.text) for run in right[1:])
 
 
 def _between_wide_tables(rows: list[Row], edge: _Edge, crossed_at: float | None) -> Iterator[list[Row]]:
@@ -131,7 +132,8 @@ def _between_wide_tables(rows: list[Row], edge: _Edge, crossed_at: float | None)
         left = [run for run in row if run.left < edge.x]
         right = row[len(left) :]
         if row and not _has_own_start(right, edge):
-            if left and _are_bare_figures(right, edge) and not _reaches(left[-1], edge):
+            is_across = not _reaches(left[-1], edge) if left else at == 0 or bridges[-1:] == [at - 1]
+            if is_across and _are_bare_figures(right, edge):
                 bridges.append(at)
             continue
         is_crossed = not row and crossed_at is not None
@@ -159,7 +161,8 @@ def _top_of_headings(above: list[Row], below: float, edge: _Edge) -> int:
     top = len(above)
     for at in reversed(range(len(above))):
         row = above[at]
-        if below - row[0].middle > 1.5 * _NEXT_LINE * edge.em:
+        is_prose = any(run.left < edge.x and _reaches(run, edge) for run in row)
+        if is_prose or below - row[0].middle > 1.5 * _NEXT_LINE * edge.em:
             break
         if row[-1].left >= edge.x:
             top = at

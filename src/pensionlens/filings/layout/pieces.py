@@ -16,7 +16,7 @@ _BULLET = re.compile(rf"[^\w$£€¥%{DASHES}]|[{DASHES}]|\(?(?:\d{{1,2}}|[a-z]|
 # In ems.
 _WIDE, _VERY_WIDE, _WIDEST_JUSTIFIED, _INDENT, _ALIGNED = 0.8, 1.6, 6.0, 3.0, 0.08
 _FARTHEST_SIGN = 4.0
-_ROWS_NEAR = 6
+_ROWS_NEAR, _MOST_COLUMNS = 6, 50
 _WORDS_OF_PROSE = 8
 
 
@@ -26,7 +26,11 @@ def cells_of(rows: Sequence[Row], space: float) -> list[list[Cell]]:
     lines = [_with_signs([word for run in row for word in run.words]) for row in rows]
     ems = [max([run.height for run in row]) for row in rows]
     plain = [_plain_cells(words, em, space, margin) for words, em in zip(lines, ems, strict=True)]
-    tabular = {at for at, cells in enumerate(plain) if len(cells) > 1 and is_figure(cells[-1][-1].text)}
+    tabular = {
+        at
+        for at, cells in enumerate(plain)
+        if 1 < len(cells) < _MOST_COLUMNS and is_figure(cells[-1][-1].text)
+    }
     parted = []
     for at, cells in enumerate(plain):
         near = [
@@ -105,7 +109,7 @@ def _is_justified(words: list[Word], em: float, at_margin: bool) -> bool:
 
 def _figures_apart(cell: Cell, em: float, space: float) -> list[Cell]:
     first = len(cell)
-    while first and is_figure(cell[first - 1].text):
+    while first and is_figure(text := cell[first - 1].text) and ("(" in text) == (")" in text):
         first -= 1
     if first == len(cell) or len(cell) == 1:
         return [cell]
@@ -144,11 +148,12 @@ def _in_range(cell: Cell, at: int, first: int, loose: float) -> bool:
 
 def _is_prose(cells: list[Cell], em: float, margin: float) -> bool:
     words = cells[0]
-    return (
-        len(cells) == 1
-        and words[0].left < margin + _INDENT * em
-        and len(words) >= _WORDS_OF_PROSE
-        and not (is_figure(words[-1].text) and words[-1].left - words[-2].right > 0.8 * em)
+    if len(cells) > 1 or len(words) < 3 or words[0].left > margin + _INDENT * em:
+        return False
+    if is_figure(words[-1].text) and words[-1].left - words[-2].right > _WIDE * em:
+        return _is_justified(words, em, at_margin=True)
+    return len(words) >= _WORDS_OF_PROSE or (
+        not is_figure(words[-1].text) and _is_justified(words, em, at_margin=True)
     )
 
 

@@ -113,7 +113,7 @@ def _took_raised(run: Run, word: Word) -> bool:
         return False
     if not -0.3 < gap < (0.6 if is_small else 0.15):
         return False
-    if word.text in _ORDINALS:
+    if word.text in _ORDINALS and last.text[-1].isdigit():
         run.words[-1] = last._replace(text=last.text + word.text, right=word.right)
     elif not _MARK.fullmatch(word.text):
         return False
@@ -150,12 +150,27 @@ def rows_of(runs: Iterable[Run]) -> list[Row]:
             levels.append([run])
     rows: list[Row] = []
     reach = 0.0
-    for level in reversed(levels):
-        if rows and level[-1].middle > reach:
-            both = sorted(level + rows[-1], key=attrgetter("left"))
-            if all(one.right <= other.left for one, other in pairwise(both)):
+    for at in reversed(range(len(levels))):
+        level = levels[at]
+        if rows and level[-1].middle > reach and (both := _side_by_side(level, rows[-1])):
+            # A label centred on "21.5" over "years" goes with the figure.
+            above = levels[at - 1] if at and not _has_figure(both) else []
+            if not (_has_figure(above) and above[-1].middle > _reach(level) and _side_by_side(above, level)):
                 rows[-1] = both
                 continue
-        reach = level[0].middle - _BETWEEN_LINES * level[0].height
+        reach = _reach(level)
         rows.append(sorted(level, key=attrgetter("left")))
     return rows[::-1]
+
+
+def _reach(level: Row) -> float:
+    return level[0].middle - _BETWEEN_LINES * level[0].height
+
+
+def _side_by_side(one: Row, other: Row) -> Row | None:
+    both = sorted(one + other, key=attrgetter("left"))
+    return both if all(run.right <= following.left for run, following in pairwise(both)) else None
+
+
+def _has_figure(row: Row) -> bool:
+    return any(len(run.words) == 1 and is_figure(run.words[0].text) for run in row)

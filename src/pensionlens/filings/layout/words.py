@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
+from operator import attrgetter
 from statistics import median
 
 from pensionlens.filings.layout.gutters import blocks_of
@@ -12,7 +13,7 @@ from pensionlens.filings.sources.pages import Box, Line, Page, Piece, Word
 
 _FARTHEST, _LEAST_HEIGHT = 1e9, 1e-6
 _SLOPES = sorted((step / 1000 for step in range(-30, 31)), key=abs)  # Up to 1.7 degrees either way.
-_WORDS_FOR_SLOPE = 400
+_WORDS_FOR_SLOPE, _CLOSE = 400, 0.3
 
 
 def lines_of(page: Page) -> Sequence[Line]:
@@ -26,7 +27,7 @@ def lines_of(page: Page) -> Sequence[Line]:
     if not words:
         return page.lines
     em = median([word.bottom - word.top for word in words])
-    if slope := _slope(words, em):
+    if slope := _slope(words, em, page.scanned):
         words = [_moved(word, slope) for word in words]
     runs = runs_of(words)
     space = _usual_space(runs)
@@ -39,21 +40,32 @@ def lines_of(page: Page) -> Sequence[Line]:
     return [*lines, *(line._replace(number=at) for at, line in enumerate(page.lines, len(lines) + 1))]
 
 
-def _slope(words: Sequence[Word], em: float) -> float:
-    """The tilt of a scan: that at which the most pairs of words are level with each other."""
-    if 3 * len({word.bottom for word in words}) < len(words) and em > 0:
-        levels = Counter(word.bottom for word in words)
-        if sum(count > 2 for count in levels.values()) > len(levels) / 2:
-            return 0.0
-    middles = [((word.left + word.right) / 2, (word.top + word.bottom) / 2) for word in words]
-    middles = sorted(middles, key=lambda middle: middle[1])[:_WORDS_FOR_SLOPE]
+def _slope(words: Sequence[Word], em: float, scanned: bool) -> float:
+    """The tilt of a scan: that at which the most words are level with each other, or flush."""
+    if not scanned and (_repeat([word.bottom for word in words]) or _repeat([word.left for word in words])):
+        return 0.0
+    places = [
+        (word.left / em, (word.left + word.right) / 2 / em, (word.top + word.bottom) / 2 / em)
+        for word in sorted(words, key=attrgetter("top", "left"))[:_WORDS_FOR_SLOPE]
+    ]
 
-    def level_pairs(slope: float) -> float:
-        heights = sorted([(y - slope * x) / em for x, y in middles])
-        return sum([max(0.0, 0.3 - (low - high)) for high, low in pairwise(heights)])
+    def order(slope: float) -> float:
+        level = _closeness([y - slope * middle for _, middle, y in places])
+        return level + _closeness([left + slope * y for left, _, y in places])
 
-    best = max(_SLOPES, key=level_pairs)
-    return best if level_pairs(best) > 1.05 * level_pairs(0.0) else 0.0
+    best = max(_SLOPES, key=order)
+    return best if order(best) > 1.03 * order(0.0) else 0.0
+
+
+def _repeat(places: list[float]) -> bool:
+    """Whether they are too exactly alike to have come from a picture."""
+    return 2 * sum([count for count in Counter(places).values() if count > 2]) > len(places)
+
+
+def _closeness(places: list[float]) -> float:
+    places.sort()
+    gaps = [other - one for apart in (1, 9) for one, other in zip(places, places[apart:], strict=False)]
+    return sum([_CLOSE - gap for gap in gaps if gap < _CLOSE])
 
 
 def _moved(word: Word, slope: float) -> Word:

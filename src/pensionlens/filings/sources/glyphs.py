@@ -19,7 +19,7 @@ _LETTERS = str.maketrans(
     {"ﬁ": "fi", "ﬂ": "fl", "ﬀ": "ff", "ﬃ": "ffi", "ﬄ": "ffl", "\ufffe": "-", "\xad": "-"}
 )
 _LEADER = re.compile(r"\.{3,}")
-_SAMPLES = 25
+_SAMPLES, _LONGEST_ASIDE = 25, 1000
 _MOST_TILT = 0.1  # Of a quarter turn.
 # In ems.
 _ASCENT, _TOUCHING, _WIDEST_KERN, _WIDEST_TRACKING = 0.8, 0.11, 0.3, 0.45
@@ -47,7 +47,7 @@ def placed_page(page: pdfium.PdfPage, glyphs: pdfium.PdfTextPage, text: str, num
         if (found := sheet.words(token[0], token.start())) is not None:
             words += found
             continue
-        if aside and token.start() - end == 1:
+        if aside and token.start() - end == 1 and len(aside[-1]) < _LONGEST_ASIDE:
             aside[-1] += " " + token[0]
         else:
             aside.append(token[0])
