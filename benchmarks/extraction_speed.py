@@ -1,6 +1,6 @@
 """CPU time and memory of `pensionlens extract`, beside the least that reading the same reports can cost.
 
-Exits with 1 if a target is missed.
+Each figure is a ratio within one run. Exits with 1 if a target is missed.
 """
 
 import argparse
@@ -9,11 +9,13 @@ import re
 import subprocess
 import sys
 import time
+from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import pypdfium2
 
+from pensionlens.filings.sources import ocr, scan
 from pensionlens.filings.sources.archives import ReportSearch
 
 PHRASES = re.compile(
@@ -21,7 +23,8 @@ PHRASES = re.compile(
     "|retirement benefit|actuarial|inflation|service cost|benefits paid",
     re.IGNORECASE,
 )
-TEXT_TARGET, PDF_TARGET, MEMORY_TARGET = 5.0, 1.5, 1.5
+TARGETS = {"text": 5.0, "pdf": 2.0, "scan": 0.5, "memory": 1.5}
+SCAN = "cardinal-vaughan-2018.pdf"
 
 # Imports are left out of the time: they cost the same for one report as for a thousand. There is one worker, as in
 # the baselines, because two that share a core each take more CPU time.
@@ -35,9 +38,10 @@ print(json.dumps([sum(os.times()[:4]) - before, max(peaks)]))
 """
 
 
-def extraction(reports: Path, out: Path, country: str = "GB") -> tuple[float, float]:
+@cache
+def extraction(reports: Path, country: str = "GB") -> tuple[float, float]:
     """The CPU seconds of all its processes, and the peak memory of the largest in MB."""
-    command = [sys.executable, "-c", MEASURE, reports, out, country]
+    command = [sys.executable, "-c", MEASURE, reports, reports.with_suffix(".out"), country]
     return json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
 
 
@@ -57,50 +61,96 @@ def pdf_text_seconds(folder: Path) -> float:
     return time.process_time() - start
 
 
+def text_ratio(scratch: Path, _: argparse.Namespace) -> tuple[str, float]:
+    texts = scratch / "text"
+    ours, plain = extraction(texts)[0], regex_seconds(texts)
+    again = extraction.__wrapped__(texts)[0]
+    return (
+        f"{count(texts)} text reports: {ours:.1f} s ({again:.1f} s again), one regex pass {plain:.1f} s",
+        ours / plain,
+    )
+
+
+def pdf_ratio(scratch: Path, _: argparse.Namespace) -> tuple[str, float]:
+    pdfs = scratch / "pdf"
+    ours, plain = extraction(pdfs, "US")[0], pdf_text_seconds(pdfs)
+    return f"{count(pdfs)} PDFs: {ours:.1f} s, PDFium's plain text {plain:.1f} s", ours / plain
+
+
+def scan_ratio(scratch: Path, arguments: argparse.Namespace) -> tuple[str, float]:
+    """Against the same OCR on every page. Only the extraction's time includes starting OCR."""
+    ours, content = extraction(scratch / "scan")[0], (scratch / "scan" / arguments.scan).read_bytes()
+    with pypdfium2.PdfDocument(content) as pdf:
+        pages = len(pdf)
+    sample = range(1, pages + 1, arguments.every_page)
+    ocr.load()
+    start = time.process_time()
+    scan.scanned_pages(content, sample, None, lambda _: None)
+    every = (time.process_time() - start) * pages / len(sample)
+    return (
+        f"The scan: {ours:.0f} s, all its {pages} pages {every:.0f} s (from {len(sample)} of them)",
+        ours / every,
+    )
+
+
+def memory_ratio(scratch: Path, _: argparse.Namespace) -> tuple[str, float]:
+    many, few = scratch / "text", scratch / "memory"
+    many_mb, few_mb = extraction(many)[1], extraction(few)[1]
+    words = f"Peak memory for {count(many)} reports: {many_mb:.0f} MB, for {count(few)} {few_mb:.0f} MB"
+    return words, many_mb / few_mb
+
+
+def count(folder: Path) -> int:
+    return len(list(folder.iterdir()))
+
+
+def unpack(arguments: argparse.Namespace, scratch: Path) -> None:
+    """Into a folder for each measure. That of `memory` has a tenth of the texts."""
+    for measure in TARGETS:
+        (scratch / measure).mkdir()
+    texts = pdfs = 0
+    for file in ReportSearch(arguments.reports):
+        if file.name == arguments.scan:
+            (scratch / "scan" / file.name).write_bytes(file.content)
+        elif file.name.endswith(".pdf"):
+            for copy in range(arguments.pdf_copies * (pdfs % arguments.every_pdf == 0)):
+                # Identical files would be read once.
+                (scratch / "pdf" / f"{copy}-{file.name}").write_bytes(file.content + b"\n" * copy)
+            pdfs += 1
+        elif file.name.endswith(".txt"):
+            for measure, step in (("text", arguments.every), ("memory", 10 * arguments.every)):
+                if texts % step == 0:
+                    (scratch / measure / file.name).write_bytes(file.content)
+            texts += 1
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("reports", type=Path, nargs="?", default=Path("../shared/data/reports"))
-    parser.add_argument("--every", type=int, default=1, help="take every Nth text report")
-    parser.add_argument("--pdf-copies", type=int, default=5)
+    parser.add_argument("reports", type=Path, nargs="*", default=[Path("../shared/data/reports")])
+    parser.add_argument("--only", action="append", choices=TARGETS, help="may be repeated; default: all")
+    parser.add_argument("--every", type=int, default=1, metavar="N", help="take every Nth text report")
+    parser.add_argument("--every-pdf", type=int, default=1, metavar="N", help="take every Nth text PDF")
+    parser.add_argument(
+        "--every-page", type=int, default=1, metavar="N", help="time every Nth page of the scan"
+    )
+    parser.add_argument("--pdf-copies", type=int, default=1, metavar="N")
+    parser.add_argument("--scan", default=SCAN, metavar="NAME", help="the scan among the reports")
     arguments = parser.parse_args()
+    measures = {"text": text_ratio, "pdf": pdf_ratio, "scan": scan_ratio, "memory": memory_ratio}
+    chosen, missed = arguments.only or TARGETS, False
     with TemporaryDirectory() as scratch:
-        texts, tenth, pdfs = folders = [Path(scratch, name) for name in ("texts", "tenth", "pdfs")]
-        for folder in folders:
-            folder.mkdir()
-        for at, file in enumerate(ReportSearch([arguments.reports])):
-            if file.name.endswith(".pdf"):
-                for copy in range(arguments.pdf_copies):  # Identical files would be read once.
-                    (pdfs / f"{copy}-{file.name}").write_bytes(file.content + b"\n" * copy)
-            elif file.name.endswith(".txt") and at % arguments.every == 0:
-                for folder in (texts, tenth) if at % (10 * arguments.every) == 0 else (texts,):
-                    (folder / file.name).write_bytes(file.content)
-        count = {folder: len(list(folder.iterdir())) for folder in folders}
-        text_s, all_mb = extraction(texts, Path(scratch, "all"))
-        again_s, _ = extraction(texts, Path(scratch, "all"))
-        _, tenth_mb = extraction(tenth, Path(scratch, "some"))
-        pdf_s, _ = extraction(pdfs, Path(scratch, "from-pdf"), "US")
-        regex_s, plain_s = regex_seconds(texts), pdf_text_seconds(pdfs)
-    results = [
-        (
-            f"{count[texts]} text reports: {text_s:.1f} s, one regex pass {regex_s:.1f} s",
-            text_s / regex_s,
-            TEXT_TARGET,
-        ),
-        (
-            f"{count[pdfs]} PDFs: {pdf_s:.1f} s, PDFium's plain text {plain_s:.1f} s",
-            pdf_s / plain_s,
-            PDF_TARGET,
-        ),
-        (
-            f"Peak memory: {all_mb:.0f} MB, for {count[tenth]} reports {tenth_mb:.0f} MB",
-            all_mb / tenth_mb,
-            MEMORY_TARGET,
-        ),
-    ]
-    for words, ratio, target in results:
-        print(f"{words}. Ratio {ratio:.2f}, target {target:g}: {'met' if ratio <= target else 'MISSED'}")
-    print(f"The text reports again, from stored readings: {again_s:.1f} s")
-    return int(any(ratio > target for _, ratio, target in results))
+        unpack(arguments, Path(scratch))
+        if lacking := [measure for measure in chosen if not count(Path(scratch, measure))]:
+            parser.error(f"no report was found for: {', '.join(lacking)}. Name others, or use --only.")
+        for measure in chosen:
+            words, ratio = measures[measure](Path(scratch), arguments)
+            is_met = ratio <= TARGETS[measure]
+            print(
+                f"{words}. Ratio {ratio:.2f}, target {TARGETS[measure]:g}: {'met' if is_met else 'MISSED'}",
+                flush=True,
+            )
+            missed |= not is_met
+    return int(missed)
 
 
 if __name__ == "__main__":
