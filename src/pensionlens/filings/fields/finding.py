@@ -5,6 +5,7 @@ The phrases have no spaces, as the text is searched without them: PDFs space let
 
 import re
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 
 _LEFT_OUT = bytes(set(range(128)) - set(b"abcdefghijklmnopqrstuvwxyz"))
 _NUMBER = re.compile(r"\d[\d,.]*")
@@ -102,7 +103,7 @@ _TITLE = re.compile(
     rb"(consolidated|group)?\w{0,24}?(?<!off)(?<!post)(?<!the)(balancesheet|statements?offinancialp)"
 )
 _AUDITOR = re.compile(rb"(?:independent|reportofthe)\w{0,12}auditor|reportofindependent|tothemembersof")
-_MOST_BALANCE_SHEETS = 2
+_MOST_BALANCE_SHEETS, _HEAD_LINES = 2, 5
 _SCHEME_WORDS, _FEWEST_MENTIONS = _phrases("pension definedbenefit actuar"), 10
 
 
@@ -115,14 +116,15 @@ def pages_to_read(glances: Mapping[int, Sequence[str]]) -> set[int]:
     }
     sheets = sorted(scores, key=lambda number: -scores[number])[:_MOST_BALANCE_SHEETS]
     # A table of contents names the auditor's report too, but further down.
-    audits = [number for number, lines in pages.items() if any(map(_AUDITOR.match, lines[:4]))]
+    audits = [number for number, lines in pages.items() if any(map(_AUDITOR.match, lines[: _HEAD_LINES - 1]))]
     return {1, *notes, *sheets, *audits[:1]}
 
 
 def _likeness_to_balance_sheet(lines: Sequence[bytes]) -> int:
-    title = next(filter(None, map(_TITLE.match, lines)), None)
+    wrapped = (line + following for line, following in pairwise([*lines[:_HEAD_LINES], b""]))
+    titles = [found for line in (*wrapped, *lines) if (found := _TITLE.match(line))]
     rows = sum(_any(_ITEMS + _TOTALS, line) for line in lines)
-    return min(rows, 6) + (0 if title is None else 6 if title[1] else 4)
+    return min(rows, 6) + max((6 if title[1] else 4 for title in titles), default=0)
 
 
 def is_of_the_note(text: str) -> bool:
