@@ -8,7 +8,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-_ROWS_PER_CHUNK = 4_096
+_ROWS_PER_CHUNK, _ROWS_AT_A_TIME = 4_096, 512
 _FORMULA_START = r"^(\s*[=+\-@]|[\t\r])"
 _PLAIN_NUMBER = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
 # A spreadsheet set to split on semicolons or tabs must not find a new cell inside this one.
@@ -21,6 +21,13 @@ def csv_chunks(frame: pd.DataFrame) -> Iterator[str]:
     chunks = [frame.iloc[start : start + _ROWS_PER_CHUNK] for start in range(0, len(frame), _ROWS_PER_CHUNK)]
     with ThreadPoolExecutor(pa.cpu_count()) as pool:
         yield from pool.map(_lines, chunks) if len(chunks) > 1 else map(_lines, chunks)
+
+
+def csv_bytes(frame: pd.DataFrame) -> bytes:
+    """In less memory than `csv_chunks`, whose threads each keep what Arrow gave them."""
+    starts = range(0, len(frame), _ROWS_AT_A_TIME)
+    rows = (_lines(frame.iloc[start : start + _ROWS_AT_A_TIME]).encode() for start in starts)
+    return b"".join([next(csv_chunks(frame)).encode(), *rows])
 
 
 def _lines(rows: pd.DataFrame) -> str:

@@ -12,7 +12,7 @@ from pensionlens.filings.job.store import content_hash
 from pensionlens.filings.panel.corrections import CORRECTIONS, HEADER
 from pensionlens.filings.records import Country, Panel
 from pensionlens.storage.atomic import replace_file
-from pensionlens.storage.csv_lines import csv_chunks
+from pensionlens.storage.csv_lines import csv_bytes
 from pensionlens.storage.hashing import file_hash
 from pensionlens.storage.text import safe_file_name
 from pensionlens.study.base import InputFile
@@ -85,7 +85,7 @@ def write_outputs(out: Path, tables: dict[str, pd.DataFrame], country: Country) 
     """Returns what the user should be told."""
     currency, years = _COUNTRIES[country]
     study = _STUDY.format(name=safe_file_name(out.resolve().name), currency=currency, years=years)
-    contents = {name: "".join(csv_chunks(table)).encode() for name, table in tables.items()}
+    contents = {name: csv_bytes(table) for name, table in tables.items()}
     contents[STUDY] = study.encode()
     hashes = {name: content_hash(content) for name, content in contents.items()}
     earlier, reports_before = _last_written(out)

@@ -17,6 +17,7 @@ from queue import Empty, SimpleQueue
 from typing import Any
 
 from pensionlens.filings.job.one_file import NotReadError, Watch, read_file
+from pensionlens.filings.job.store import parse_json
 from pensionlens.filings.records import Country, Reading
 from pensionlens.filings.sources import limits
 
@@ -94,7 +95,7 @@ def _next_line(worker: "subprocess.Popen[bytes]") -> dict[str, Any]:
     """Empty if the worker has ended."""
     assert worker.stdout
     with suppress(OSError, ValueError):
-        return json.loads(worker.stdout.readline())
+        return parse_json(worker.stdout.readline())
     return {}
 
 

@@ -4,9 +4,11 @@ import hashlib
 import json
 import secrets
 import shutil
+import sys
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 from pensionlens.filings.records import Country, Reading
 from pensionlens.storage.hashing import file_hash, value_hash
@@ -43,7 +45,7 @@ class ReadingStore:
     def get(self, name: str, digest: str) -> Reading | None:
         """None also for an entry that a power cut damaged."""
         try:
-            return Reading.from_json(json.loads(self._file(name, digest).read_bytes()))
+            return Reading.from_json(parse_json(self._file(name, digest).read_bytes()))
         except (OSError, ValueError, KeyError, TypeError):
             return None
 
@@ -54,6 +56,17 @@ class ReadingStore:
 
     def _file(self, name: str, digest: str) -> Path:
         return self._folder / f"{value_hash(name, digest, self._country)[:32]}.json"
+
+
+def parse_json(content: bytes) -> dict[str, Any]:
+    """With one copy of each text: every report's reading is held to the end, and most of its words recur."""
+
+    def shared(value: Any) -> Any:
+        if isinstance(value, list):
+            return list(map(shared, value))
+        return sys.intern(value) if isinstance(value, str) else value
+
+    return json.loads(content, object_pairs_hook=lambda pairs: {key: shared(value) for key, value in pairs})
 
 
 def content_hash(content: bytes) -> str:
