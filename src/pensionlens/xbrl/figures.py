@@ -11,7 +11,7 @@ from pensionlens.xbrl.members import Benefit, Subject
 from pensionlens.xbrl.plans import Doubt, Plans, choose_plans, is_same, is_unfunded, separate_parts
 
 SUMMED = "the kinds of plan are summed"
-WEIGHTED = "the plans' own figures, weighted by their {}"
+WEIGHTED = "weighted by the {}"
 FOR_THE_GROUP = "for all the group's plans"
 WITH_HEALTH = "for pension and retiree health plans together"
 FOR_THE_COUNTRY = "for the country's plans, though the amounts are the group's"
