@@ -25,6 +25,7 @@ class Rate:
     scope: Scope
     dated: bool
     beside_abroad: bool
+    of_other_plans: dict[int, list[Cell]]
 
     def value(self, lag: int) -> float | None:
         """The rate, if the schemes have just one."""
@@ -138,10 +139,15 @@ def has_a_step(row: Row) -> bool:
 
 def is_for_the_cost(headings: Headings, index: int) -> bool:
     """Whether the row is among the assumptions for the year's cost, and not the year-end's."""
-    sentence = squash(last_sentence(headings.introduction(index)))
+    sentence, title = (
+        squash(last_sentence(headings.introduction(index))),
+        squash(_title(headings.rows, index)),
+    )
+    titled = says("cost_basis", title)
+    if titled and "assumptions" in title and not says("obligation_basis", title):
+        return True
     if last_said("cost_basis", sentence) <= last_said("obligation_basis", sentence):
         return False
-    titled = says("cost_basis", squash(_title(headings.rows, index)))
     own = says("obligation_basis", full_key(headings.rows, index))
     return not says("obligation_basis", sentence) or (titled and not own)
 
@@ -181,7 +187,11 @@ def home_cells(headings: Headings, index: int, cells: tuple[Cell, ...]) -> Rate 
     scope, chosen = _home_columns(columns)
     if scope in (Scope.UNSTATED, Scope.SCHEME):
         places, close = headings.context(index)
-        if places == {Scope.HEALTH} and (
+        if len(columns) == len({column.lag for column in columns}) and headings.is_under_a_title_of_health(
+            index
+        ):
+            scope = Scope.HEALTH
+        elif places == {Scope.HEALTH} and (
             Scope.SCHEME in headings.scopes_in(last_sentence(headings.introduction(index)))
             or len(columns) > len({column.lag for column in columns})
         ):
@@ -195,11 +205,17 @@ def home_cells(headings: Headings, index: int, cells: tuple[Cell, ...]) -> Rate 
         elif places == {Scope.HOME} and (close or _has_signs_of_home(headings, index)):
             scope = Scope.HOME
     by_lag: dict[int, list[Cell]] = {}
+    others: dict[int, list[Cell]] = {}
     for cell, column in zip(cells, columns, strict=True):
-        if column.scope in chosen and not cell.nil:
-            by_lag.setdefault(column.lag, []).append(cell)
+        if column.scope in (*chosen, Scope.OTHER) and not cell.nil:
+            (by_lag if column.scope in chosen else others).setdefault(column.lag, []).append(cell)
     return Rate(
-        index, by_lag, scope, columns[0].dated, any(column.scope is Scope.ABROAD for column in columns)
+        index,
+        by_lag,
+        scope,
+        columns[0].dated,
+        any(column.scope is Scope.ABROAD for column in columns),
+        others,
     )
 
 

@@ -289,6 +289,7 @@ def balances_of(headings: Headings, pair: Pair, checks: tuple[str, ...]) -> Iter
     if columns is None:
         return
     places, firm = headings.context(index)
+    medical = headings.is_under_a_title_of_health(index)
     net = " ".join(row.label for row in headings.rows[index + 1 : index + 3] if says("net_movement", row.key))
     if not firm and headings.places_in(net) == {Scope.HOME}:
         places, firm = {Scope.HOME}, True
@@ -300,7 +301,9 @@ def balances_of(headings: Headings, pair: Pair, checks: tuple[str, ...]) -> Iter
         scope, firm_scope = column.scope, True
         if scope in (Scope.UNSTATED, Scope.SCHEME, Scope.TOTAL) and not by_column:
             places = places - {Scope.HEALTH} if held[place].size else places
-            if len(places) == 1:
+            if medical and len(columns) == len({column.lag for column in columns}):
+                scope = Scope.HEALTH
+            elif len(places) == 1:
                 scope, firm_scope = next(iter(places)), firm
         funded_only = pair.funded[place].size if pair.funded else None
         yield Balance(
@@ -346,11 +349,15 @@ def rolled_balances(headings: Headings, movements: list[Movement], printed: set[
                 )
                 for a, b in zip(cells, held_cells, strict=True)
             ]
-            if 2 * sum(matched) >= sum(bool(cell.size) for cell in held_cells) and matched[0]:
+            stated = 2 * sum(matched) >= sum(bool(cell.size) for cell in held_cells) and matched[0]
+            # A note that limits a surplus to nothing need not print it. Its only two roll-forwards then stand alone.
+            alone = len(movements) == 2 and owed.sums and held.sums and len(cells) == len(rows[held.closing].amounts)
+            if stated or alone:
+                matched = matched if stated else [bool(cell.size) for cell in cells]
                 opened = rows[owed.opening].amounts[0].size
                 before = next(
                     (place for place, cell in enumerate(cells) if place and cell.size == opened), None
                 )
                 pair = Pair(cells, held_cells, (owed.closing,), held.closing, matched, year_before=before)
-                yield from balances_of(headings, pair, (NET_STATED, ROLLS_FORWARD))
+                yield from balances_of(headings, pair, (*[NET_STATED] * stated, ROLLS_FORWARD))
                 break

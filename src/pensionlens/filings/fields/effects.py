@@ -70,6 +70,7 @@ class _Reader:
     def __init__(self, headings: Headings) -> None:
         self._headings = headings
         self._table = self._line = 0
+        self._spoken_of: tuple[int, set[Scope]] = 0, set()
         self._introduction = ""
         self._heading: list[str] = []
         self._in_rows = False
@@ -83,14 +84,22 @@ class _Reader:
             self._subject, self._step_words = [], ""
         self._line = statement.line
         fields = _fields_in(words)
+        if (
+            statement.prose
+            and says("sensitivity", squash(words))
+            and (places := self._headings.places_in(words))
+        ):
+            self._spoken_of = statement.line, places
         if not statement.cells and _is_a_sentence(statement):
             found = (
                 [one for clause in _clauses(words) for one in self._sentence(statement, clause)]
                 if fields
                 else []
             )
-            self._table += self._in_rows or not (found or fields)
-            self._introduction, self._heading, self._in_rows, self._titled = words, [], False, set()
+            # A sentence such as "A rise of 1% in inflation would have this effect:" can stand among the rows.
+            if found or not (fields and words.endswith(":") and _targets(" ".join(self._heading))):
+                self._table += self._in_rows or not fields
+                self._introduction, self._heading, self._in_rows, self._titled = words, [], False, set()
             self._subject, self._step_words = (
                 (fields[:1], words) if len(set(fields)) == 1 and not found else ([], "")
             )
@@ -124,6 +133,9 @@ class _Reader:
             is_title = not self._headings.years_in(words) and not unit_in(words) and not _targets(words)
             if not is_title:
                 self._heading, self._in_rows = [], False
+                self._subject = (
+                    self._subject if names_a_field or len(set(_fields_in(self._introduction))) == 1 else []
+                )
             self._table += not is_title or Scope.SCHEME in self._headings.scopes_in(words)
         scopes = self._headings.scopes_in(words)
         if (
@@ -165,6 +177,10 @@ class _Reader:
     ) -> Iterator[Effect]:
         headings, over = self._headings, " ".join(self._heading)
         if says("other_discounting", squash(self._introduction + over + label)):
+            return
+        if not says("of_a_step", squash(self._introduction + over + label)) and not re.search(
+            "[+±]", over + label
+        ):
             return
         turned = not _fields_in(label) and len(set(_fields_in(over))) > 1
         named = [
@@ -244,10 +260,19 @@ class _Reader:
             )
         if scopes is None or (set(scopes) & {Scope.HOME, *FOREIGN} and not self._titled & set(FOREIGN)):
             return scopes
-        places = self._titled or headings.places_in(self._introduction) or headings.section_places(self._line)
+        places = self._titled or headings.places_in(self._introduction) or self._section_places()
         if len(places) == 1:
             return [*places] * len(cells)
         return [scope if scope in (Scope.TOTAL, Scope.OTHER) else Scope.SCHEME for scope in scopes]
+
+    def _section_places(self) -> set[Scope]:
+        """Those that the words on sensitivity have just named, or else the section's."""
+        line, places = self._spoken_of
+        return (
+            places
+            if places and self._line - line < _MOST_HEADING_LINES
+            else self._headings.section_places(self._line)
+        )
 
     def _sentence(self, statement: Statement, words: str) -> Iterator[Effect]:
         fields, key = _fields_in(words), squash(words)
@@ -269,7 +294,7 @@ class _Reader:
         named = field.words.search(key)
         near = len(words) * (named.start() if named else 0) / len(key)
         step = min(steps, key=lambda one: abs(one.start - near))
-        places = self._headings.places_in(words) or self._headings.section_places(statement.line)
+        places = self._headings.places_in(words) or self._section_places()
         found: list[Effect] = []
         target, start = None, 0
         for amount in amounts_in(words):

@@ -1,6 +1,7 @@
 """Life expectancies, from a table's rows and columns or from sentences."""
 
 import re
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Generator, Iterator
 from dataclasses import dataclass, fields, replace
@@ -13,11 +14,13 @@ from pensionlens.filings.layout.grid import Row
 from pensionlens.filings.layout.statements import Statement
 from pensionlens.filings.layout.text import Text
 from pensionlens.filings.records import Figure
-from pensionlens.filings.scope.columns import last_sentence, names_over_columns
-from pensionlens.filings.scope.plans import Scope
-from pensionlens.filings.wording import WORDING, says, squash
+from pensionlens.filings.scope.columns import names_over_columns
+from pensionlens.filings.scope.plans import FOREIGN, Scope
+from pensionlens.filings.scope.units import unit_in
+from pensionlens.filings.wording import WORDING, prints, says, squash
 
 _AGE, _LATER, _YEARS = (FIELDS[f"life_expectancy_{name}"] for name in ("age", "future_years", "male"))
+_MOST_ROWS_BETWEEN = 3
 _AGES_AT_DEATH = (78, 99)
 _MEMBER = {
     name: re.compile("|".join(patterns), re.IGNORECASE) for name, patterns in WORDING["member"].items()
@@ -189,22 +192,26 @@ def _in_tables(note: Note, lag: int, year: int) -> Iterator[_Life]:
     """A title or an earlier label holds for the rows below it, until other words replace it."""
     headings = note.headings
     member: _Member | None = None
-    heading = ""
+    heading, last = "", 0
+    sentences = [one for one in note.statements if one.prose]
     for index, row in enumerate(headings.rows):
         over = " ".join(words.text for words in row.heading_lines)
         if row.after_prose or (member is None and row.above):
-            before = [words.text for words in row.above if words not in row.heading_lines]
-            introduction = last_sentence(" ".join(before[-3:]).rstrip("."))
-            about = says("life", squash(introduction + over)) or says(
-                "about_lives", squash(introduction + over)
-            )
+            before = sentences[: bisect_left(sentences, row.first_line, key=lambda one: one.line)][-1:]
+            introduction = before[0].text if before and row.after_prose else ""
             said = _member(introduction, year)
-            member, heading = _Member(said.sex, said.age) if about else None, ""
-        if member is None and (says("life", row.key) or says("about_lives", row.key)):
-            member = _Member()
+            about = _is_of_lives(introduction + over)
+            member, heading, last = _Member(said.sex, said.age) if about else None, "", index
+        if _is_of_lives(row.label) or _is_of_lives(over):
+            member, last = member or _Member(), index
+        elif index - last > _MOST_ROWS_BETWEEN or unit_in(over):
+            member = None
         cells = _life_cells(row)
         if member is None or not cells:
             continue
+        last, label = index, row.label
+        if cells != row.cells or label.isdigit():
+            label += f" aged {label if label.isdigit() else int(row.cells[0].value)}"
         for words in row.heading_lines:
             said = _member(words.text, year)
             is_across = (
@@ -212,15 +219,15 @@ def _in_tables(note: Note, lag: int, year: int) -> Iterator[_Life]:
             )
             member = member.then(_Member(age=said.age) if is_across else said)
         heading = over if row.heading_lines and (not heading or headings.years_in(over)) else heading
-        member = member.then(_member(f"aged {row.label}" if row.label.isdigit() else row.label, year))
+        member = member.then(_member(label, year))
         rate = home_cells(headings, index, cells) if not says("not_a_life", row.key) else None
-        if (
-            rate is None
-            or rate.scope in (Scope.ABROAD, Scope.OTHER, Scope.UNCLEAR)
-            or (lag and not rate.dated)
-        ):
+        if rate is None or rate.scope in FOREIGN or (lag and not rate.dated):
             continue
         across = _across(cells, heading, year)
+        if rate.scope is Scope.UNCLEAR and len(set(across)) < len(cells):
+            continue
+        if rate.scope is Scope.OTHER and not _follows_terms_of_home(note, row.line):
+            continue
         own = rate.cells.get(lag, [])
         if not rate.dated and not lag and len(set(across)) == len(cells):
             own = [cell for found in rate.cells.values() for cell in found]
@@ -235,6 +242,17 @@ def _in_tables(note: Note, lag: int, year: int) -> Iterator[_Life]:
                 )
                 for sex, years in halves:
                     yield _Life(replace(whose, sex=sex), years, row.span, rate.scope is Scope.HOME, cell)
+
+
+def _is_of_lives(words: str) -> bool:
+    key = squash(words)
+    return says("life", key) or says("about_lives", key)
+
+
+def _follows_terms_of_home(note: Note, line: int) -> bool:
+    """Words of a scheme abroad do not hold once the country's own mortality tables have been named."""
+    near = " ".join(one.text for one in note.statements if 0 <= line - one.line < 7)
+    return prints(f"{note.headings.country}_signs", near)
 
 
 def _life_cells(row: Row) -> tuple[Cell, ...]:
@@ -272,11 +290,13 @@ def _in_sentences(note: Note, year: int) -> Iterator[_Life]:
     member, since = _Member(), 99
     for statement in note.statements:
         key = squash(statement.text)
-        since = 0 if says("life", key) else since + 1
+        since = 0 if says("life", key) or (since < 3 and _STATED.search(statement.text)) else since + 1
         if since > 3:
             member = _Member()
             continue
-        places = note.headings.places_in(statement.text) or note.headings.section_places(statement.line)
+        places = note.headings.places_in(statement.text)
+        if not places and not _follows_terms_of_home(note, statement.line):
+            places = note.headings.section_places(statement.line)
         if says("not_a_life", key) or (places and Scope.HOME not in places):
             continue
         member = yield from _in_sentence(statement, member, year, places == {Scope.HOME})

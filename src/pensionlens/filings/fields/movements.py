@@ -14,11 +14,12 @@ _MOST_ROWS = 24
 
 @dataclass(frozen=True)
 class Movement:
-    """The indices of the opening and closing rows."""
+    """The indices of the opening and closing rows, and whether the first column `sums` to the last digit."""
 
     kind: Literal["obligation", "assets"]
     opening: int
     closing: int
+    sums: bool
 
 
 def find_movements(rows: list[Row]) -> list[Movement]:
@@ -42,12 +43,13 @@ def find_movements(rows: list[Row]) -> list[Movement]:
         if owed and held and any(FIELDS["benefits_paid"].is_in(key) for key in keys) and "net" not in ends:
             # Expenses can be charged to the assets as a service cost, and an employer can pay unfunded pensions.
             owed, held = "assets" not in ends and "obligation" in ends, "assets" in ends
+        title = squash(" ".join(words.text for words in row.above[-5:]))
         if (
             owed != held
             and not says("net_movement", ends)
-            and (owed or "assets" in ends or any(FIELDS["benefits_paid"].is_in(key) for key in keys))
+            and (owed or "assets" in ends or says("scheme_assets", title) or any(FIELDS["benefits_paid"].is_in(key) for key in keys))
         ):
-            found.append(Movement("obligation" if owed else "assets", opening, closing))
+            found.append(Movement("obligation" if owed else "assets", opening, closing, _sums(rows[opening : closing + 1])))
     return found
 
 
@@ -58,7 +60,13 @@ def _closing_row(rows: list[Row], opening: int) -> int | None:
         if not row.amounts:
             continue
         cell = row.amounts[0]
-        if index > opening + 2 and cell.value and abs(cell.value - total) <= 2.01 * 10.0**-cell.decimals:
+        is_a_flow = FIELDS["benefits_paid"].is_in(row.key) or "contribution" in row.key
+        if (
+            index > opening + 2
+            and not is_a_flow
+            and cell.value
+            and abs(cell.value - total) <= 2.01 * 10.0**-cell.decimals
+        ):
             return index
         if index > opening + 2 and says("closing", row.key):
             return index if says("opening", rows[opening].key) else None

@@ -27,6 +27,9 @@ from pensionlens.filings.wording import CURRENCIES, WORDING, printed_matches, pr
 _MOST_PASSAGES, _MOST_MENTIONS = 4, 60
 # A note's words lie no further apart than this, and its tables no further than this from them.
 _GAP_LINES, _MARGIN_LINES = 170, 60
+_DENIAL = re.compile(
+    r"\b(?:ha(?:s|ve) no|not (?:have|operate|sponsor|maintain|offer|provide)(?: an?y?)?|are no)(?: [\w.]{2,12})? $"
+)
 _CLAUSE_END = re.compile(r"(?<=[a-z)])\. |defined contribution|money purchase")
 
 
@@ -112,7 +115,7 @@ def _note(text: Text, passage: range, country: Country, year_end: date | None) -
     ):
         places.add(Scope.HOME)
     if any(balance.scope is Scope.ABROAD for balance in balances) or any(
-        rate.beside_abroad for rate in rates
+        rate.beside_abroad or Scope.ABROAD in headings.places_in(rows[rate.index].label) for rate in rates
     ):
         places.add(Scope.ABROAD)
     if Scope.HOME in places and rates and all(rate.scope is Scope.ABROAD for rate in rates):
@@ -175,6 +178,12 @@ def _places(text: Text, passage: range, headings: Headings, rate_is_abroad: bool
     mostly_abroad = named[Scope.ABROAD] > len(clauses) / 8
     signs = {match[0].lower() for match in printed_matches(f"{headings.country}_signs", words)}
     # One term of the country's is too little against a first table that follows words about schemes abroad.
+    if (
+        headings.country == "US"
+        and prints("savings_plan", words)
+        and not (clauses and headings.places_in(clauses[0]) - {Scope.HEALTH} == {Scope.ABROAD})
+    ):
+        signs.add("savings plan")
     if len(signs) > (rate_is_abroad and Scope.ABROAD in named):
         places.add(Scope.HOME)
     elif Scope.HOME not in places:
@@ -202,6 +211,7 @@ def _clauses(words: str) -> list[str]:
         _CLAUSE_END.split(words[max(match.start() - 40, 0) : match.start()])[-1]
         + _CLAUSE_END.split(words[match.start() : match.end() + 130])[0]
         for match in islice(printed_matches("about_schemes", words), _MOST_MENTIONS)
+        if not _DENIAL.search(words[max(match.start() - 50, 0) : match.start()])
     ]
 
 
@@ -217,7 +227,9 @@ def _places_of_a_scheme(text: Text, line: int, headings: Headings) -> set[Scope]
     around = "".join(text.packed_lines[max(line - 1, 0) : line + 2])[:3000]
     if not says("a_scheme", packed) or says("not_defined_benefit", around) or says("asset_class", packed):
         return set()
-    return headings.places_in(text.passage(line, line))
+    words = text.passage(line, line)
+    places = headings.places_in(words)
+    return set() if Scope.HEALTH in places or " no defined benefit" in words else places
 
 
 def _rows_after_abroad(headings: Headings) -> list[int]:

@@ -24,7 +24,7 @@ from pensionlens.filings.scope.choice import Choice, first_is_main
 from pensionlens.filings.scope.columns import Headings
 from pensionlens.filings.scope.plans import Scope
 from pensionlens.filings.scope.weights import weights
-from pensionlens.filings.wording import last_said, says, squash
+from pensionlens.filings.wording import says, squash
 
 _RANKS = [(Scope.HOME,), (Scope.UNSTATED, Scope.SCHEME), (Scope.PARENT,), (Scope.UNCLEAR,), (Scope.OTHER,)]
 _INDICES = ("rpi", "cpi")
@@ -60,6 +60,8 @@ def _has_inflation_beside(headings: Headings, index: int) -> bool:
 def _discount_rate(text: Text, note: Note, choice: Choice | None, best: list[Rate], lag: int) -> list[Figure]:
     rate, rows = best[0], note.headings.rows
     sources = [(rows[one.index], cell) for one in best for cell in one.cells[lag]]
+    if choice and any(scheme.scope is Scope.OTHER for scheme in choice.schemes):
+        sources += [(rows[rate.index], cell) for cell in rate.of_other_plans.get(lag, [])]
     checks = ["in the table of assumptions"]
     checks += ["headed by its year"] * rate.dated + ["headed by its country"] * (rate.scope is Scope.HOME)
     figure = _one_value(text, note, choice, DISCOUNT, sources, lag, tuple(checks))
@@ -159,8 +161,11 @@ def _key(note: Note, index: int) -> str:
     if "inflation" not in key or any(says(name, key) for name in _INDICES):
         return key
     below = (one for one in note.statements if one.prose and 0 < one.first_line - row.line < 15)
+    if row.cells[0].pair:
+        both = any(all(says(name, squash(one.text)) for name in _INDICES) for one in below)
+        return key + "".join(_INDICES) * both
     said = (_NAMES_THE_INDEX.search(squash(one.text)) for one in below)
-    named = next((match[1] for match in said if match), "")
+    named = next((match[1] or match[2] for match in said if match), "")
     table = [note.headings.rows[near].key for near in _same_table(note.headings, index)]
     return (
         key
@@ -177,17 +182,18 @@ _NAMES_THE_INDEX = re.compile(
     r"inflation(?:rate|assumption|shown|above|quoted|used|figure|inthe(?:table|uk)|forthe[a-z]{2,14}){0,4}"
     r"(?:is|are|represents?|refers?to|reflects?|relatesto)(?:basedon|measuredby|thatof|for)?(?:the)?(?:uk)?"
     r"(rpi|cpi|retailprice|consumerprice)"
+    r"|(rpi|cpi|retailprice|consumerprice)s?(?:index)?(?:is|hasbeen)used(?:as|for)the(?:rate|measure)ofinflation"
 )
 
 
 def _of_index(field: Field, key: str, cell: Cell) -> Cell | None:
-    """The cell if it is of the field's index, or its half of a pair such as 3.2/2.4 for "RPI/CPI"."""
-    named = sorted((name for name in _INDICES if says(name, key)), key=lambda name: last_said(name, key))
+    """The cell if it is of the field's index, or its half of a pair such as 3.2/2.4, in which RPI is the higher."""
+    named = [name for name in _INDICES if says(name, key)]
     if not field.index or not named or named == [field.index]:
         return cell
     if field.index not in named or not cell.pair or cell.second is None:
         return None
-    return replace(cell, value=(cell.value, cell.second)[named.index(field.index)], second=None)
+    return replace(cell, value=(max if field.index == "rpi" else min)(cell.value, cell.second), second=None)
 
 
 def _same_table(headings: Headings, index: int) -> list[int]:

@@ -36,7 +36,7 @@ def side_by_side_balances(headings: Headings, printed: set[float]) -> Iterator[B
 
 def _is_a_balance(headings: Headings, index: int) -> bool:
     row = headings.rows[index]
-    if len(row.key) < 25 and headings.places_in(row.label):
+    if len(row.key) < 25 and headings.places_in(row.label) and not says("asset_class", row.key):
         return True
     named = says("closing", row.key) or (row.is_placed and says("scheme_row", row.key))
     return named and not says(

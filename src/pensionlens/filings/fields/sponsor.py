@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from datetime import date
+from os.path import commonprefix
 
 from pensionlens.filings.layout.text import Text
 from pensionlens.filings.records import Figure
@@ -47,12 +48,18 @@ def year_ends(text: Text) -> tuple[Figure | None, Figure | None]:
 
 _FORMS = "|".join(WORDING["names"]["legal_forms"])
 _WORD = r"(?:[A-Z0-9][\w'&.\-]{0,24}|\([A-Z]\w{1,14}\)|[a-z]{1,4}[A-Z0-9]\w{0,20}|&|and|of|de)"
-_NAME = re.compile(rf"(?<![\w'&.\-])((?:{_WORD},? ){{1,7}})({_FORMS})(?![A-Za-z])")
+_NAME = re.compile(rf"(?<![\w'&.\-])((?:{_WORD},? ){{1,7}})({_FORMS})(?![A-Za-z]| by | BY )")
 _ADDRESSED = re.compile("|".join(WORDING["names"]["addressed_to"]))
 _ADDRESSEE = re.compile(
     rf"(?i:(?:members|holders|directors) of) (?!(?i:the (?:parent )?company))"
     rf"((?:[^ ]{{1,25}} ){{1,6}}?(?:{_FORMS}|Company))(?![A-Za-z])"
 )
+# A name with no legal form is known by ending the line that addresses it.
+_BARE_ADDRESSEE = re.compile(
+    rf"(?i:(?:members|holders|directors) of) (?:The )?((?:{_WORD} ){{1,6}}[A-Z]\w{{2,24}}):?$"
+)
+# A slip in one heading, against a name that the report uses all through.
+_TIMES_AS_OFTEN, _FEWEST_LETTERS = 3, 8
 _NOT_IN_A_NAME = set(WORDING["names"]["not_in_a_name"])
 _LEGAL_FORM = re.compile(rf"(?:^the)|(?:{'|'.join(WORDING['names']['ignored_in_a_key'])}){{1,3}}$")
 _REGISTRATION = re.compile(
@@ -66,6 +73,16 @@ _FORMERLY = re.compile(
 def name_key(name: str) -> str:
     """What is left of a name without its spacing, case, punctuation and legal form."""
     return _LEGAL_FORM.sub("", squash(name.replace("&", "and"))) or squash(name)
+
+
+def is_misspelt(key: str, other: str) -> bool:
+    """Whether two squashed names differ by one letter added, lost or changed, or two swapped, past their start."""
+    start = len(commonprefix([key, other]))
+    rest = [name[start:] for name in (key, other)]
+    end = len(commonprefix([name[::-1] for name in rest]))
+    mine, theirs = (name[: len(name) - end] for name in rest)
+    slip = max(len(mine), len(theirs)) == 1 or (len(mine) == 2 and mine == theirs[::-1])
+    return slip and (mine + theirs).isalpha() and start > 1 and min(len(key), len(other)) >= _FEWEST_LETTERS
 
 
 def company_name(text: Text) -> Figure | None:
@@ -88,7 +105,14 @@ def company_name(text: Text) -> Figure | None:
     addressed = [squash(text.packed[match.end() : match.end() + 90]) for match in letters]
     for match in letters:
         line = text.line_at(match.start())
-        if (named := _ADDRESSEE.search(text.passage(line, line + 2))) and squash(named[1]) not in counts:
+        named = _ADDRESSEE.search(text.passage(line, line + 2)) or _BARE_ADDRESSEE.search(
+            text.passage(line, line)
+        )
+        if (
+            named
+            and squash(named[1]) not in counts
+            and (named.re is _ADDRESSEE or not any(key.startswith(squash(named[1])) for key in counts))
+        ):
             counts[squash(named[1])] = len(text.lines_with(squash(named[1])))
             spellings[squash(named[1])] = Counter([named[1]])
             first_seen[named[1]] = text.line_at(match.end())
@@ -102,6 +126,8 @@ def company_name(text: Text) -> Figure | None:
             (longer for longer in counts if longer.endswith(key) and counts[longer] > 0.6 * counts[key]),
             key=len,
         )
+    commoner = [other for other in counts if counts[other] >= _TIMES_AS_OFTEN * counts[key]]
+    key = next((other for other in commoner if is_misspelt(key, other)), key)
     name = max(spellings[key], key=lambda name: (not name.isupper(), -name.count(" "), spellings[key][name]))
     checks = (f"named {counts[key]} times", *["addressed by the auditor"] * bool(audited))
     return text.cite("name", name, (first_seen[name],) * 2, checks=checks)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from pensionlens.filings.wording import last_said, squash
 
 _POINTS = re.compile(
-    r"(?<![\d.,£$€])(?:(?P<percent>[012]?\.\d{1,3}|[12]) ?(?:%|per ?cent(?:age)?(?:[ -]points?)?|ppts?\b|pp\b|-percentage[ -]points?)"
+    r"(?<![\d.,£$€])(?:(?P<percent>[012]?\.\d{1,3}|[12])\)? ?(?:%|per ?cent(?:age)?(?:[ -]points?)?|ppts?\b|pp\b|-percentage[ -]points?)"
     r"|(?P<points>\d{1,3})[ -]?(?:bps?\b|basis[ -]?points?)"
     r"|(?P<words>\bone[ -](?:half|quarter)|\bhalf|\bquarter|\bone)(?:[ -]of)?(?:[ -]a|[ -]one)?[ -]per ?cent(?:age)?(?:[ -]points?)?)",
     re.IGNORECASE,
@@ -16,6 +16,7 @@ _YEARS = re.compile(
     r"(?:[ -](?:additional|extra|more|further))?[ -]?(?(months)months|(?:year|yr)s?\b)",
     re.IGNORECASE,
 )
+_LARGE_STEPS = (1.5, 2, 3)
 _WORDS = {"half": 0.5, "onehalf": 0.5, "quarter": 0.25, "onequarter": 0.25, "two": 2.0}
 _AMOUNT = re.compile(
     r"(?<![\w.,])(?P<open>[(+-]?) ?(?:c\.? ?|US)?(?P<sign>[£$€]?) ?(?P<minus>[(-]?)"
@@ -69,7 +70,7 @@ def steps_in(words: str, unit: str) -> list[Step]:
                 else _WORDS.get(squash(printed), 1.0)
             )
         # A step is a round number.
-        if 0 < size <= 3 and abs(size * 20 - round(size * 20)) < 1e-9:
+        if size in _LARGE_STEPS or (0 < size <= 1 and abs(size * 20 - round(size * 20)) < 1e-9):
             way = _way(
                 words[max(match.start() - 45, 0) : match.start()], words[match.end() : match.end() + 21]
             )
@@ -84,7 +85,7 @@ def _way(before: str, after: str) -> int | None:
     one_way = re.search(r"(?:in|de)crease (?:by|of) $", before) and "/" not in before and " or " not in before
     if _BOTH_WAYS.search(before[-28:] + after) and not one_way:
         return 0
-    signed = {"+": 1, "-": -1}.get(before[-1:] or " ") or {"+": 1}.get(before.rstrip()[-1:])
+    signed = {"+": 1, "-": -1, "(": -1}.get(before[-1:]) or {"+": 1}.get(before.rstrip()[-1:])
     return signed or way_in(squash(before)) or None
 
 

@@ -57,7 +57,7 @@ _AFTER_A_FIGURE = re.compile(
 _RANGE_MARK = re.compile(r"(?<=[\d%)]) ?(?:-|to) ?(?=\d{1,2}(?:\.\d{1,3})? ?%?$)")
 _LONGEST_FIGURE = 60
 _NIL = re.compile(r"-%?|n/?a%?|n\.a\.?|£?nil%?|none", re.IGNORECASE)
-_YEAR = re.compile(r"\(?(?:19[89]|20[0-4])\d\)?")
+_YEAR = re.compile(r"\(?(?:19[89]|20[0-4])\d\)?%?")
 _MONTH = re.compile(rf"(?:{MONTH})[,.]?(?:\d{{4}})?$", re.IGNORECASE)
 _FILLER = re.compile(
     r"[$£€%|*†‡#^]{1,4}|\(?p\.?a\.?\)?|\([a-z]\)|\.{2,200}|_{2,200}|[-=]{7,200}", re.IGNORECASE

@@ -18,6 +18,7 @@ _GOES_ON = re.compile(
 )
 _ENDS_IN_A_FIGURE = re.compile(r"(?:[\d%)]|\dm|years|n/a| -)$")
 _ONLY_FIGURES = re.compile(r"[-+(£$€ ]{0,4}\d[\d.,()%m£$€ -]{0,60}")
+_A_MARK = re.compile(r"[1-9]|\([1-9a-f]\)|[*†‡]{1,3}")
 _A_HEADING = re.compile(r"(?:19|20)\d\d\b|[£$€]'? ?000")
 _COMPARATIVE = re.compile(
     r" ?\((?:[^()\d]{0,24}|\d\d? \w{3,9} |\w{3,9} \d\d?, )(?:(?:19|20)\d\d|FY ?\d\d)[ /:,-][^()]{0,60}(?:\([^()]{0,20}\)[^()]{0,20})?\)"
@@ -50,8 +51,11 @@ def statements(text: Text, passage: range, rows: Sequence[Row]) -> list[Statemen
     run: list[tuple[int, str]] = []
     for line in passage:
         row, words = placed.get(line), text.passage(line, line)
-        if not words or (
-            len(words) < 120 and not is_prose(words) and says("furniture", text.packed_lines[line])
+        is_furniture = len(words) < 120 and not is_prose(words) and says("furniture", text.packed_lines[line])
+        if (
+            not words
+            or _A_MARK.fullmatch(words)
+            or (is_furniture and not (run and _GOES_ON.search(run[-1][1])))
         ):
             continue
         alone = row is not None or len(text.source[line].pieces) > 1 or text.source[line].title
@@ -70,7 +74,7 @@ def statements(text: Text, passage: range, rows: Sequence[Row]) -> list[Statemen
 def _continues(before: str, line: str) -> bool:
     if before.endswith((":", ".")) and not before.endswith("p.a."):
         return False
-    if _GOES_ON.search(before):
+    if _GOES_ON.search(before) or line[0] in ":.,;":
         return True
     if _ONLY_FIGURES.fullmatch(line) and not _A_HEADING.match(line):
         return not _A_HEADING.search(before[-6:])

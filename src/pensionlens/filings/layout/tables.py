@@ -17,6 +17,7 @@ _CONTINUES_WITHIN = 6
 _SAME_COLUMN = 0.3
 _AMOUNT = re.compile(r"[£$€] ?\(?(?!0 ?00)\d|\d ?(?:%|per ?cent|m\b|million)")
 _UNIT = re.compile(r"[£$€]|million|thousand|^%$", re.IGNORECASE)
+_OPEN_RANGE = re.compile(r"\d{1,2}(?:\.\d{1,3})? ?%? ?(?:-|to)")
 _NOTES = re.compile(r"notes?", re.IGNORECASE)
 _PERCENT = re.compile(r"(?:^|[ (])% ?(?:p\.?a\.?)?\)?$")
 
@@ -46,6 +47,7 @@ def placed_rows(lines: Sequence[Line]) -> dict[int, TableLine]:
     """By index, the lines that are in tables. A row whose cells fit no columns is left out, to be read as text."""
     found: dict[int, TableLine] = {}
     before: tuple[int, list[tuple[str, ...]]] = (0, [])
+    lines = [_with_whole_ranges(line) if len(line.pieces) > 2 else line for line in lines]
     for run in _runs(lines):
         figures = {piece: figures_in(piece.text) for at in run for piece in lines[at].pieces}
         for table in _tables(lines, run, figures):
@@ -70,6 +72,17 @@ def placed_rows(lines: Sequence[Line]) -> dict[int, TableLine]:
                     stub = lines[at].pieces[: len(lines[at].pieces) - len(pieces)]
                     found[at] = TableLine(_joined(stub), cells)
     return found
+
+
+def _with_whole_ranges(line: Line) -> Line:
+    """A range can be set as "2.5 -" and "3.1%"."""
+    pieces: list[Piece] = []
+    for piece in line.pieces:
+        if pieces and _OPEN_RANGE.fullmatch(plain(pieces[-1].text)):
+            pieces[-1] = pieces[-1]._replace(text=f"{pieces[-1].text} {piece.text}", right=piece.right)
+        else:
+            pieces.append(piece)
+    return line._replace(pieces=tuple(pieces))
 
 
 def _joined(pieces: Sequence[Piece]) -> str:

@@ -79,6 +79,9 @@ def _readings(lines: list[list[Scope]], whole: list[Scope], scrambled: bool) -> 
     # The same names twice over are one set for each year, with no title among them.
     if not scrambled and len(named) > 3 and named == 2 * named[: len(named) // 2]:
         yield named
+    # So are two names over and over, where they stand under assets, obligations and their net.
+    if len(named) > 4 and named == len(named) // 2 * named[:2]:
+        yield named[:2]
     for kept in (_DEFINITE, _DEFINITE | _VAGUE, set(Scope)):
         if not scrambled:
             yield _names(whole, kept)

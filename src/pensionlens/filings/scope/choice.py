@@ -52,6 +52,9 @@ def choose(balances: list[Balance], printed: set[float], abroad: list[int]) -> C
     balances = ([one for one in balances if one.dated] or balances)[:_MOST_COLUMNS]
     balances = [one for one in balances if one.assets < _HIGHEST_COVER * one.obligation]
     balances = [one for one in balances if not _is_a_net(one, balances)]
+    if abroad and any(one.scope is Scope.SCHEME and one.by_column for one in balances):
+        # A column of "other plans" beside the principal ones is where those abroad are.
+        balances = [replace(one, scope=Scope.ABROAD) if one.scope is Scope.OTHER else one for one in balances]
     return _by_column(balances) or _by_table(distinct(balances)[:_MOST_SCHEMES], printed, abroad)
 
 

@@ -212,6 +212,24 @@ class Headings:
             return found, True
         return self.section_places(self.rows[index].line), False
 
+    def is_under_a_title_of_health(self, index: int) -> bool:
+        """Whether the row's label, or the nearest title in its table, names only a medical plan."""
+        titles = (
+            words.text
+            for earlier in self.table_of(index)
+            for words in reversed(self.rows[earlier].heading_lines)
+            if not words.heads_columns
+        )
+        named = next(
+            (
+                text
+                for text in (self.rows[index].label, *titles)
+                if {Scope.HEALTH, Scope.SCHEME} & {*self.scopes_in(text)}
+            ),
+            "",
+        )
+        return Scope.HEALTH in self.scopes_in(named) and not says("pensions_too", squash(named))
+
     def section_places(self, line: int) -> set[Scope]:
         """The places that the title or the paragraph above a line speaks of."""
         index = bisect_right(self.rows, line - 1, key=lambda row: row.line)
@@ -227,6 +245,7 @@ class Headings:
 
     def _table_title(self, index: int) -> set[Scope] | None:
         """The places in the nearest title within a row's table, none for "Group", or None if no title has any."""
+        ruled_out: set[Scope] = set()
         for earlier in self.table_of(index):
             lines = (words.text for words in self.rows[earlier].heading_lines)
             titles = [
@@ -239,8 +258,10 @@ class Headings:
                     for title in titles
                     if Scope.SCHEME in self.scopes_in(title) or not self.places_in(title) - {Scope.HOME}
                 ]
-            if found := self.places_in(" ".join(titles)):
+            if found := self.places_in(" ".join(titles)) - ruled_out:
                 return found
+            if titles and says("pensions_title", squash(titles[-1])):
+                ruled_out = {Scope.HEALTH}
             if any(says("parent_title", squash(title)) for title in titles):
                 return {Scope.PARENT}
             if titles and squash(titles[-1]) == "group":

@@ -31,7 +31,8 @@ _SHORT_NAME = re.compile(
     r"\((?:the |together,? the |collectively,? the )?[\"'“]?(?:the )?"
     r"([A-Z][A-Z&\d]{1,7}(?: [A-Z]{2,5})?|[A-Za-z]{3,14} (?:[Ss]cheme|[Pp]lan|[Ff]und)s?)[\"'”]?\)"
 )
-_NAME_START = re.compile(r"[,;:()]|(?<=[a-z])\. |\b(?:and|the|an?)\b(?= [A-Za-z])")
+_NAME_START = re.compile(r"[,;:]|(?<![A-Z.])\)|(?<=[a-z])\. |\b(?:and|the|an?)\b(?= [A-Za-z])")
+_KIND = re.compile(r" (?:[Ss]cheme|[Pp]lan|[Ff]und)s?$")
 _MOST_SHORT_NAMES = 20
 
 
@@ -44,8 +45,28 @@ def _scope_pattern(country: Country, with_region: bool) -> re.Pattern[str]:
         region = WORDING["region"][country]
         home, abroad = home + region, [place for place in abroad if place not in region]
     words = {"abroad": abroad, "home": home} | WORDING["headings"]
+    words["health"] = words["health"] + WORDING["health"][country]
     groups = "|".join(f"(?P<{scope}>{whole_words(listed)})" for scope, listed in words.items())
     return re.compile(rf"(?<![A-Za-z.])(?=[A-Za-z])(?:{groups})(?![A-Za-z$])")
+
+
+def _short_names(words: str, pattern: re.Pattern[str]) -> list[tuple[re.Pattern[str], Scope]]:
+    """From words such as "the Acme Ireland Pension Scheme (AIPS)"."""
+    found: dict[str, Scope] = {}
+    for match in _SHORT_NAME.finditer(words):
+        name = _NAME_START.split(words[max(match.start() - 80, 0) : match.start()])[-1]
+        named, own = ({Scope(one.lastgroup) for one in pattern.finditer(text)} for text in (name, _KIND.sub("", match[1])))
+        places = {Scope.HEALTH} if Scope.HEALTH in named and not says("pension_and_other", squash(name)) else named & {*PLACES}
+        if (Scope.SCHEME in named or places == {Scope.HEALTH}) and len(places) == 1 and not own and not says("any_scheme", squash(match[1])):
+            found.setdefault(match[1], places.pop())
+    return [(_spelt(name), scope) for name, scope in list(found.items())[:_MOST_SHORT_NAMES]]
+
+
+def _spelt(name: str) -> re.Pattern[str]:
+    """In a heading that wraps, "Main plan" is "Main" beside the next column's first word."""
+    first = _KIND.sub("", name)
+    alone = "" if first == name else rf"|{first.capitalize()}(?=\d? [A-Z][a-z]{{2,12}}\d? {first.capitalize()}|\d? Other|\d?$)"
+    return re.compile(rf"(?<![A-Za-z])(?:{whole_words([name.replace(' ', '') if name.isupper() else name])}{alone})(?![A-Za-z])")
 
 
 class Plans:
@@ -56,26 +77,13 @@ class Plans:
 
     def __init__(self, country: Country, words: str = "", with_region: bool = False) -> None:
         self.country, self._pattern = country, _scope_pattern(country, with_region)
-        self._short_names: dict[str, Scope] = {}
-        for match in _SHORT_NAME.finditer(words):
-            name = _NAME_START.split(words[max(match.start() - 80, 0) : match.start()])[-1]
-            named = [Scope(found.lastgroup) for found in self._pattern.finditer(name)]
-            places = [scope for scope in named if scope in PLACES]
-            known = any(Scope(found.lastgroup) in PLACES for found in self._pattern.finditer(match[1]))
-            if Scope.SCHEME in named and places and not known and len(self._short_names) < _MOST_SHORT_NAMES:
-                if Scope.HEALTH in places or len(set(places)) == 1:
-                    self._short_names.setdefault(
-                        squash(match[1]), Scope.HEALTH if Scope.HEALTH in places else places[0]
-                    )
-        spelt = "|".join(" ?".join(name) for name in sorted(self._short_names, key=len, reverse=True))
-        self._short = re.compile(rf"(?<![A-Za-z])(?:{spelt})(?![A-Za-z])", re.IGNORECASE) if spelt else None
+        self._short_names = _short_names(words, self._pattern)
         self._scopes: dict[str, list[Scope]] = {}
 
     def scopes_in(self, text: str) -> list[Scope]:
         if text not in self._scopes:
             found = [(match.start(), Scope(match.lastgroup)) for match in self._pattern.finditer(text)]
-            for match in self._short.finditer(text) if self._short else ():
-                found.append((match.start(), self._short_names.get(squash(match[0]), Scope.SCHEME)))
+            found += [(match.start(), scope) for name, scope in self._short_names for match in name.finditer(text)]
             self._scopes[text] = [scope for _, scope in sorted(found, key=lambda item: item[0])]
         return self._scopes[text]
 

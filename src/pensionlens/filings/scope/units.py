@@ -22,11 +22,17 @@ _UNIT = re.compile(
     r"|(?<!\S)(?P<bare>[£€])(?!\S| ?\d)",
     re.IGNORECASE,
 )
+_SAID_OF_ALL = re.compile(
+    r"(?:[Tt]ables|[Aa]mounts|figures|dollars) (?:are )?(?:presented |stated |shown |expressed )?(?:in U\.?S\.? dollars )?in (?:thousands|millions)"
+)
 _SCALES = {"k": 1e3, "m": 1e6, "b": 1e9}
 
 
 def usual_unit(text: Text) -> Unit | None:
     """The unit that nearly all of the report's tables are in, or that it says they are in."""
+    for line in text.lines_with("unlessotherwise", "exceptasnoted", "exceptwhere", "unlessstated")[:200]:
+        if (said := _SAID_OF_ALL.search(text.passage(line, line + 1))) and (unit := unit_in(said[0], line)):
+            return unit
     counts = Counter(
         unit_in(text.lines[line][:200], line)
         for line in text.lines_with(
