@@ -351,7 +351,12 @@ def rolled_balances(headings: Headings, movements: list[Movement], printed: set[
             ]
             stated = 2 * sum(matched) >= sum(bool(cell.size) for cell in held_cells) and matched[0]
             # A note that limits a surplus to nothing need not print it. Its only two roll-forwards then stand alone.
-            alone = len(movements) == 2 and owed.sums and held.sums and len(cells) == len(rows[held.closing].amounts)
+            alone = (
+                len(movements) == 2
+                and owed.sums
+                and held.sums
+                and len(cells) == len(rows[held.closing].amounts)
+            )
             if stated or alone:
                 matched = matched if stated else [bool(cell.size) for cell in cells]
                 opened = rows[owed.opening].amounts[0].size

@@ -201,9 +201,7 @@ class _Reader:
         found = []
         for place, (field, target, year, scope) in enumerate(zip(*named, strict=True)):  # type: ignore[arg-type]
             cell, heading = cells[place], " ".join(cells[place].heading or ()) or over
-            target = (
-                own[0] if own and not (len(set(own)) > 1 and target) else target or self._introduced_target()
-            )
+            target = own[0] if own and len({*named[1]}) == 1 else target or self._introduced_target()
             if (
                 field is None
                 or lags.get(year)
@@ -260,19 +258,18 @@ class _Reader:
             )
         if scopes is None or (set(scopes) & {Scope.HOME, *FOREIGN} and not self._titled & set(FOREIGN)):
             return scopes
-        places = self._titled or headings.places_in(self._introduction) or self._section_places()
-        if len(places) == 1:
-            return [*places] * len(cells)
+        if (whose := self._whose(self._titled or headings.places_in(self._introduction))) is not Scope.SCHEME:
+            return [whose] * len(cells)
         return [scope if scope in (Scope.TOTAL, Scope.OTHER) else Scope.SCHEME for scope in scopes]
 
-    def _section_places(self) -> set[Scope]:
-        """Those that the words on sensitivity have just named, or else the section's."""
-        line, places = self._spoken_of
-        return (
-            places
-            if places and self._line - line < _MOST_HEADING_LINES
-            else self._headings.section_places(self._line)
-        )
+    def _whose(self, named: set[Scope]) -> Scope:
+        """A section's title far above can be about something else, so one abroad makes the scope only `UNCLEAR`."""
+        line, spoken_of = self._spoken_of
+        named = named or (spoken_of if self._line - line < _MOST_HEADING_LINES else set())
+        places = named or self._headings.section_places(self._line)
+        if len(places) != 1:
+            return Scope.SCHEME
+        return next(iter(places)) if named or Scope.HOME in places else Scope.UNCLEAR
 
     def _sentence(self, statement: Statement, words: str) -> Iterator[Effect]:
         fields, key = _fields_in(words), squash(words)
@@ -294,7 +291,7 @@ class _Reader:
         named = field.words.search(key)
         near = len(words) * (named.start() if named else 0) / len(key)
         step = min(steps, key=lambda one: abs(one.start - near))
-        places = self._headings.places_in(words) or self._section_places()
+        places = self._headings.places_in(words)
         found: list[Effect] = []
         target, start = None, 0
         for amount in amounts_in(words):
@@ -306,10 +303,9 @@ class _Reader:
             follows = _FOLLOWS.match(after)
             target = [*_targets(follows[0] if follows else "")[:1], *_targets(before)[-1:], target][0]
             start = amount.end
-            whose = self._headings.places_in(before) if len(places) > 1 else places
+            scope = self._whose(self._headings.places_in(before) if len(places) > 1 else places)
             is_money = amount.signed or amount.scale or amount.percent
-            if target in ("obligation", "net") and is_money and amount.value and not whose - {Scope.HOME}:
-                scope = Scope.HOME if whose else Scope.SCHEME
+            if target in ("obligation", "net") and is_money and amount.value and scope not in FOREIGN:
                 found.append(
                     Effect(
                         field,
@@ -339,12 +335,9 @@ _FOLLOWS = re.compile(
 
 
 def _merged(targets: list[str], width: int) -> list[str]:
-    """Bare headings' targets. If they do not fit the columns, their distinct kinds may."""
-    return (
-        targets
-        if not targets or width % len(targets) == 0
-        else list(dict.fromkeys(targets))[: width if len(set(targets)) > width else None]
-    )
+    """Bare headings' targets. A title over them can repeat one, so their distinct kinds may fit better."""
+    kinds = list(dict.fromkeys(targets))
+    return kinds if len(kinds) in (1, width) else targets
 
 
 def _usual_first(steps: list[Step]) -> list[Step]:
@@ -353,7 +346,7 @@ def _usual_first(steps: list[Step]) -> list[Step]:
 
 def _is_a_sentence(statement: Statement) -> bool:
     """A row can be worded as a sentence, but ends in its figures."""
-    return statement.prose and not re.search(r"(?:[\d%)]|\dm|\d million|cent| -)$", statement.text)
+    return statement.prose and not re.search(r"(?:[\d%]|\dm|\d million|\d per ?cent| -)\)?$", statement.text)
 
 
 def _is_a_step(cell: Cell) -> bool:

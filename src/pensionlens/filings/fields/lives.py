@@ -212,6 +212,9 @@ def _in_tables(note: Note, lag: int, year: int) -> Iterator[_Life]:
         last, label = index, row.label
         if cells != row.cells or label.isdigit():
             label += f" aged {label if label.isdigit() else int(row.cells[0].value)}"
+        if len(_sexes(row.label)) > 1 and not cells[0].pair:
+            # A row with no label of its own takes the line of headings for one.
+            over += f" {row.label}"
         for words in row.heading_lines:
             said = _member(words.text, year)
             is_across = (
@@ -260,6 +263,8 @@ def _life_cells(row: Row) -> tuple[Cell, ...]:
     if not row.is_placed and len(cells) > 1 and 35 <= cells[0].value <= 70 and not cells[0].decimals:
         cells = cells[1:]
     figures = [cell for cell in cells if not cell.nil]
+    if len(cells) == 1 and not (row.is_placed or cells[0].decimals or _MEMBER["aged"].search(row.label)):
+        return ()  # A page's number can end a line.
     return (
         cells
         if figures
@@ -294,7 +299,7 @@ def _in_sentences(note: Note, year: int) -> Iterator[_Life]:
         if since > 3:
             member = _Member()
             continue
-        places = note.headings.places_in(statement.text)
+        places = note.headings.places_in(statement.text) - {Scope.HEALTH}
         if not places and not _follows_terms_of_home(note, statement.line):
             places = note.headings.section_places(statement.line)
         if says("not_a_life", key) or (places and Scope.HOME not in places):

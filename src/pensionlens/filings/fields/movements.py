@@ -47,9 +47,18 @@ def find_movements(rows: list[Row]) -> list[Movement]:
         if (
             owed != held
             and not says("net_movement", ends)
-            and (owed or "assets" in ends or says("scheme_assets", title) or any(FIELDS["benefits_paid"].is_in(key) for key in keys))
+            and (
+                owed
+                or "assets" in ends
+                or says("scheme_assets", title)
+                or any(FIELDS["benefits_paid"].is_in(key) for key in keys)
+            )
         ):
-            found.append(Movement("obligation" if owed else "assets", opening, closing, _sums(rows[opening : closing + 1])))
+            found.append(
+                Movement(
+                    "obligation" if owed else "assets", opening, closing, _sums(rows[opening : closing + 1])
+                )
+            )
     return found
 
 

@@ -234,11 +234,13 @@ def _places_of_a_scheme(text: Text, line: int, headings: Headings) -> set[Scope]
 
 def _rows_after_abroad(headings: Headings) -> list[int]:
     """The rows that come straight after words about a scheme in another country."""
-    about = ((index, words.text) for index, row in enumerate(headings.rows) for words in row.above)
+    about = (
+        (index, words.text) for index, row in enumerate(headings.rows) for words in (*row.above, *row.cells)
+    )
     return [
         index
         for index, words in about
         if says("a_scheme", squash(words))
-        and not says("asset_class", squash(words))
+        and (not says("asset_class", squash(words)) or says("plans_abroad", squash(words)))
         and Scope.ABROAD in headings.scopes_in(words)
     ]

@@ -80,7 +80,8 @@ def _elsewhere(text: Text, note: Note) -> Iterator[Effect]:
 def _figures(
     text: Text, note: Note, choice: Choice, duration: float | None, effects: list[Effect]
 ) -> list[Figure]:
-    effects = [one for one in effects if one.scope is Scope.HOME] or effects
+    clear = [one for one in effects if one.scope is not Scope.UNCLEAR]
+    effects = [one for one in effects if one.scope is Scope.HOME] or clear or effects
     tables: dict[Field, list[_Sides]] = {}
     for _, grouped in groupby(effects, key=lambda effect: effect.table):
         table = list(grouped)

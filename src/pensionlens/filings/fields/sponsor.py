@@ -108,11 +108,7 @@ def company_name(text: Text) -> Figure | None:
         named = _ADDRESSEE.search(text.passage(line, line + 2)) or _BARE_ADDRESSEE.search(
             text.passage(line, line)
         )
-        if (
-            named
-            and squash(named[1]) not in counts
-            and (named.re is _ADDRESSEE or not any(key.startswith(squash(named[1])) for key in counts))
-        ):
+        if named and squash(named[1]) not in counts:
             counts[squash(named[1])] = len(text.lines_with(squash(named[1])))
             spellings[squash(named[1])] = Counter([named[1]])
             first_seen[named[1]] = text.line_at(match.end())

@@ -13,13 +13,13 @@ _POINTS = re.compile(
 )
 _YEARS = re.compile(
     r"(?<![\d.,£$€])(?P<count>[123](?:\.0)?|\bone|\btwo|\ban?(?: extra| additional| further)?|(?P<months>12))"
-    r"(?:[ -](?:additional|extra|more|further))?[ -]?(?(months)months|(?:year|yr)s?\b)",
+    r"(?:[ -](?:additional|extra|more|further))?[ -]{0,2}(?(months)months|(?:year|yr)s?\b)",
     re.IGNORECASE,
 )
 _LARGE_STEPS = (1.5, 2, 3)
 _WORDS = {"half": 0.5, "onehalf": 0.5, "quarter": 0.25, "onequarter": 0.25, "two": 2.0}
 _AMOUNT = re.compile(
-    r"(?<![\w.,])(?P<open>[(+-]?) ?(?:c\.? ?|US)?(?P<sign>[£$€]?) ?(?P<minus>[(-]?)"
+    r"(?<![\w.,])(?:(?P<open>[(+-])|(?P<spaced>[(+]) )?(?:c\.? ?|US)?(?:(?P<sign>[£$€]) ?)?(?P<minus>[(-]?)"
     r"(?P<digits>\d{1,3}(?:,\d{3}){1,3}(?:\.\d{1,2})?|\d{1,7}(?:\.\d{1,3})?)\)? ?"
     r"(?P<unit>%|per ?cent|m(?![a-z])|mn\b|million|bn\b|billion|k\b|thousand)?|(?<![^ ])(?:-|n/a|nil)(?= [-(\dn]| ?$)",
     re.IGNORECASE,
@@ -99,7 +99,7 @@ def amounts_in(words: str) -> list[Amount]:
     found = []
     for match in _AMOUNT.finditer(_NO_AMOUNT.sub(lambda named: "x" * len(named[0]), words)):
         size, unit = float((match["digits"] or "0").replace(",", "")), (match["unit"] or " ").lower()
-        negative = match["open"] in ("(", "-") or bool(match["minus"])
+        negative = (match["open"] or match["spaced"]) in ("(", "-") or bool(match["minus"])
         found.append(
             Amount(
                 -size if negative else size,

@@ -224,7 +224,7 @@ class Headings:
             (
                 text
                 for text in (self.rows[index].label, *titles)
-                if {Scope.HEALTH, Scope.SCHEME} & {*self.scopes_in(text)}
+                if Scope.HEALTH in self.scopes_in(text) or says("pensions_too", squash(text))
             ),
             "",
         )
@@ -319,6 +319,7 @@ def names_over_columns(
     if all(cell.heading for cell in cells):
         return [next(reversed(names_in(" ".join(cell.heading or ()))), None) for cell in cells]
     names: list[_Name | None] = [*names_in(bare_heading)] or [None]
+    names = names[:1] if len(set(names)) == 1 else names
     if len(names) >= len(cells):
         return names[-len(cells) :]
     each, spare = divmod(len(cells), len(names))

@@ -55,9 +55,21 @@ def _short_names(words: str, pattern: re.Pattern[str]) -> list[tuple[re.Pattern[
     found: dict[str, Scope] = {}
     for match in _SHORT_NAME.finditer(words):
         name = _NAME_START.split(words[max(match.start() - 80, 0) : match.start()])[-1]
-        named, own = ({Scope(one.lastgroup) for one in pattern.finditer(text)} for text in (name, _KIND.sub("", match[1])))
-        places = {Scope.HEALTH} if Scope.HEALTH in named and not says("pension_and_other", squash(name)) else named & {*PLACES}
-        if (Scope.SCHEME in named or places == {Scope.HEALTH}) and len(places) == 1 and not own and not says("any_scheme", squash(match[1])):
+        named, own = (
+            {Scope(one.lastgroup) for one in pattern.finditer(text)}
+            for text in (name, _KIND.sub("", match[1]))
+        )
+        places = (
+            {Scope.HEALTH}
+            if Scope.HEALTH in named and not says("pension_and_other", squash(name))
+            else named & {*PLACES}
+        )
+        if (
+            (Scope.SCHEME in named or places == {Scope.HEALTH})
+            and len(places) == 1
+            and not own
+            and not says("any_scheme", squash(match[1]))
+        ):
             found.setdefault(match[1], places.pop())
     return [(_spelt(name), scope) for name, scope in list(found.items())[:_MOST_SHORT_NAMES]]
 
@@ -65,8 +77,14 @@ def _short_names(words: str, pattern: re.Pattern[str]) -> list[tuple[re.Pattern[
 def _spelt(name: str) -> re.Pattern[str]:
     """In a heading that wraps, "Main plan" is "Main" beside the next column's first word."""
     first = _KIND.sub("", name)
-    alone = "" if first == name else rf"|{first.capitalize()}(?=\d? [A-Z][a-z]{{2,12}}\d? {first.capitalize()}|\d? Other|\d?$)"
-    return re.compile(rf"(?<![A-Za-z])(?:{whole_words([name.replace(' ', '') if name.isupper() else name])}{alone})(?![A-Za-z])")
+    alone = (
+        ""
+        if first == name
+        else rf"|{first.capitalize()}(?=\d? [A-Z][a-z]{{2,12}}\d? {first.capitalize()}|\d? Other|\d?$)"
+    )
+    return re.compile(
+        rf"(?<![A-Za-z])(?:{whole_words([name.replace(' ', '') if name.isupper() else name])}{alone})(?![A-Za-z])"
+    )
 
 
 class Plans:
@@ -83,7 +101,9 @@ class Plans:
     def scopes_in(self, text: str) -> list[Scope]:
         if text not in self._scopes:
             found = [(match.start(), Scope(match.lastgroup)) for match in self._pattern.finditer(text)]
-            found += [(match.start(), scope) for name, scope in self._short_names for match in name.finditer(text)]
+            found += [
+                (match.start(), scope) for name, scope in self._short_names for match in name.finditer(text)
+            ]
             self._scopes[text] = [scope for _, scope in sorted(found, key=lambda item: item[0])]
         return self._scopes[text]
 
