@@ -78,7 +78,7 @@ def _continues(before: str, line: str) -> bool:
         return True
     if _ONLY_FIGURES.fullmatch(line) and not _A_HEADING.match(line):
         return not _A_HEADING.search(before[-6:])
-    in_a_sentence = len(before) > _FULL_LINE and is_prose(before)
+    in_a_sentence = len(before) > _FULL_LINE and (is_prose(before) or is_prose(line))
     if line[0].islower() or line[0] == "(":
         return in_a_sentence or not _ENDS_IN_A_FIGURE.search(before)
     return in_a_sentence and not _ENDS_IN_A_FIGURE.search(before) and (is_prose(line) or line[0] in "£$€")

@@ -32,6 +32,8 @@ _SHORT_NAME = re.compile(
     r"([A-Z][A-Z&\d]{1,7}(?: [A-Z]{2,5})?|[A-Za-z]{3,14} (?:[Ss]cheme|[Pp]lan|[Ff]und)s?)[\"'”]?\)"
 )
 _NAME_START = re.compile(r"[,;:]|(?<![A-Z.])\)|(?<=[a-z])\. |\b(?:and|the|an?)\b(?= [A-Za-z])")
+# Words after "post retirement" that make it a time, and not a medical plan.
+_NO_PLAN = " (?i:mortality|discount|increase|pension|rate|life)"
 _KIND = re.compile(r" (?:[Ss]cheme|[Pp]lan|[Ff]und)s?$")
 _MOST_SHORT_NAMES = 20
 
@@ -47,7 +49,7 @@ def _scope_pattern(country: Country, with_region: bool) -> re.Pattern[str]:
     words = {"abroad": abroad, "home": home} | WORDING["headings"]
     words["health"] = words["health"] + WORDING["health"][country]
     groups = "|".join(f"(?P<{scope}>{whole_words(listed)})" for scope, listed in words.items())
-    return re.compile(rf"(?<![A-Za-z.])(?=[A-Za-z])(?:{groups})(?![A-Za-z$])")
+    return re.compile(rf"(?<![A-Za-z.])(?=[A-Za-z])(?:{groups})(?![A-Za-z$])(?!(?<=retirement){_NO_PLAN})")
 
 
 def _short_names(words: str, pattern: re.Pattern[str]) -> list[tuple[re.Pattern[str], Scope]]:
