@@ -51,7 +51,12 @@ def blocks_of(runs: Sequence[Run], em: float) -> list[list[Row]]:
 def _blocks(runs: list[Run], em: float, known: list[_Edge], depth: int) -> list[list[Row]]:
     if not runs:
         return []
-    edges = [*known, *_edges(runs, em)] if depth < _MOST_DIVISIONS else []
+    found = [
+        edge
+        for edge in _edges(runs, em)
+        if not any(abs(edge.x - other.x) < _FLUSH * em / 4 for other in known)
+    ]
+    edges = [*known, *found] if depth < _MOST_DIVISIONS else []
     gutters = [gutter for edge in edges for gutter in _gutters(runs, edge)]
     if not gutters:
         return [rows_of(runs)]
@@ -102,7 +107,8 @@ def _gutters(runs: list[Run], edge: _Edge) -> Iterator[_Gutter]:
 
 
 def _gutters_in(band: list[Run], edge: _Edge, crossed_at: float | None) -> Iterator[_Gutter]:
-    flush = sum([_is_flush(run, edge) for run in band])
+    reach = edge.x + (_PADDING + _FLUSH) * edge.em
+    flush = len([run for run in band if edge.x <= run.left < reach and _HAS_WORD(run.text)])
     if flush < (1 if edge.known else 2) or all(run.left >= edge.x for run in band):
         return
     for rows in _between_wide_tables(rows_of(band), edge, crossed_at):
@@ -110,10 +116,6 @@ def _gutters_in(band: list[Run], edge: _Edge, crossed_at: float | None) -> Itera
         if _are_apart(runs, edge):
             middles = [run.middle for run in runs]
             yield _Gutter(len(rows), edge, min(middles), max(middles))
-
-
-def _is_flush(run: Run, edge: _Edge) -> bool:
-    return 0 <= run.left - edge.x < (_PADDING + _FLUSH) * edge.em and bool(_HAS_WORD(run.text))
 
 
 def _has_own_start(right: Row, edge: _Edge) -> bool:

@@ -64,7 +64,9 @@ def _with_signs(words: list[Word]) -> list[Word]:
             )
         if belongs:
             top, bottom = min(last.top, word.top), max(last.bottom, word.bottom)
-            joined[-1] = Word(last.text + word.text, last.left, top, word.right, bottom, last.line)
+            joined[-1] = Word(
+                last.text + word.text, last.left, top, max(last.right, word.right), bottom, last.line
+            )
         else:
             joined.append(word)
     return joined

@@ -28,16 +28,12 @@ _SAME_LINE, _BETWEEN_LINES = 0.45, 0.8
 
 
 class Run:
-    __slots__ = ("height", "left", "middle", "right", "words")
+    __slots__ = ("height", "left", "middle", "right", "text", "words")
 
     def __init__(self, word: Word) -> None:
-        self.words = [word]
+        self.words, self.text = [word], word.text
         self.left, self.right = word.left, word.right
         self.middle, self.height = (word.top + word.bottom) / 2, word.bottom - word.top
-
-    @property
-    def text(self) -> str:
-        return " ".join([word.text for word in self.words])
 
 
 Row = list[Run]
@@ -94,11 +90,14 @@ def runs_of(words: Sequence[Word]) -> list[Run]:
             runs.append(Run(word))
             latest[level] = runs[-1]
     for run in runs:
-        if len(run.words) > 2 and "." in (texts := [word.text for word in run.words]):
+        texts = [word.text for word in run.words]
+        if "." in texts:  # A leader whose dots are spaced.
             dots = {
                 at + side for at, pair in enumerate(pairwise(texts)) if pair == (".", ".") for side in (0, 1)
             }
             run.words = [word for at, word in enumerate(run.words) if at not in dots]
+            texts = [word.text for word in run.words]
+        run.text = " ".join(texts)
     return [run for run in runs if run.words]
 
 
