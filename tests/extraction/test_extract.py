@@ -18,6 +18,7 @@ from pensionlens.filings.job.outputs import read_citations
 from pensionlens.filings.job.readers import Readers
 from pensionlens.filings.sources import limits
 from pensionlens.ingest.reading import read_schemes
+from pensionlens.storage import hashing
 from pensionlens.study.base import InputFile
 
 HEADER = "report,column,value,note,year_end\n"
@@ -152,7 +153,8 @@ def test_a_scan_has_a_limit_of_its_own_and_tells_how_far_it_got(monkeypatch):
 
 @pytest.mark.parametrize("file", ["filings/layout/words.py", "filings/fields/new.toml", "xbrl/plans.py"])
 def test_a_change_to_any_of_the_rules_makes_stored_readings_stale(file, tmp_path, monkeypatch):
-    monkeypatch.setattr(store, "_PACKAGE", tmp_path)
+    monkeypatch.setattr(hashing, "__file__", str(tmp_path / "storage/hashing.py"))
+    monkeypatch.setattr(store, "code_hash", hashing.code_hash.__wrapped__)
     (tmp_path / file).parent.mkdir(parents=True)
     hashes = set()
     for content in ("old", "new", "old"):

@@ -29,7 +29,7 @@ from pensionlens.filings.sources.scan_numbers import (
 cv2 = pytest.importorskip("cv2", reason="needs the extra ocr")
 Image = pytest.importorskip("PIL.Image", reason="needs the extra ocr")
 
-from pensionlens.filings.sources import scan_ink, scan_lines  # noqa: E402
+from pensionlens.filings.sources import scan_ink, scan_lines, scan_words  # noqa: E402
 
 COVER, NOTE = pages()
 
@@ -74,7 +74,9 @@ def test_a_turned_and_skewed_scan_of_the_accounts_is_read_offline(tmp_path):
 
     calls = tmp_path / "calls"
     watched = (
-        ["strace", "-f", "--seccomp-bpf", "-e", "trace=connect,sendto,sendmmsg", "-o", calls] if shutil.which("strace") else []
+        ["strace", "-f", "--seccomp-bpf", "-e", "trace=connect,sendto,sendmmsg", "-o", calls]
+        if shutil.which("strace")
+        else []
     )
     command = command_line("extract", tmp_path / "quillon.pdf", "--out", tmp_path / "out", "--no-prefect")
     done = subprocess.run([*watched, *command], capture_output=True, text=True, check=True)
@@ -161,6 +163,13 @@ def test_rules_and_marks_are_rubbed_out_and_cells_are_parted():
         runs = scan_ink.runs_in(picture, 0, 10, 400, 52)
         assert [run.glyphs for run in runs] == [[(20, 32), (36, 48), (52, 64)], [(150, 162), (166, 178)]]
         assert (runs[0].baseline, runs[0].capital) == (42, 22) and runs[0].picture[:, 66:140].min() == 255
+
+
+def test_a_dash_is_known_by_its_shape_and_a_speck_is_nothing():
+    page = np.full((60, 400), 255, np.uint8)
+    page[20:42, 20:32] = page[31:34, 100:112] = page[38:41, 200:203] = 0
+    _, dash = scan_ink.runs_in(page, 0, 10, 400, 52)
+    assert scan_words._words(dash) == [("-", 100, 112)]
 
 
 def test_stacked_cells_are_parted_and_a_lone_digit_is_found():

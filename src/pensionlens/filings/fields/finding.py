@@ -103,6 +103,7 @@ _TITLE = re.compile(
     rb"(consolidated|group)?\w{0,24}?(?<!off)(?<!post)(?<!the)(balancesheet|statements?offinancialp)"
 )
 _AUDITOR = re.compile(rb"(?:independent|reportofthe)\w{0,12}auditor|reportofindependent|tothemembersof")
+_REGISTERED = re.compile(rb"(?:company|registered|companyregistration)(?:number|no$)")
 _MOST_BALANCE_SHEETS, _HEAD_LINES = 2, 5
 _SCHEME_WORDS, _FEWEST_MENTIONS = _phrases("pension definedbenefit actuar"), 10
 
@@ -117,7 +118,8 @@ def pages_to_read(glances: Mapping[int, Sequence[str]]) -> set[int]:
     sheets = sorted(scores, key=lambda number: -scores[number])[:_MOST_BALANCE_SHEETS]
     # A table of contents names the auditor's report too, but further down.
     audits = [number for number, lines in pages.items() if any(map(_AUDITOR.match, lines[: _HEAD_LINES - 1]))]
-    return {1, *notes, *sheets, *audits[:1]}
+    numbered = [number for number, lines in pages.items() if any(map(_REGISTERED.match, lines))]
+    return {1, *notes, *sheets, *audits[:1], *numbered[:1]}
 
 
 def _likeness_to_balance_sheet(lines: Sequence[bytes]) -> int:

@@ -91,12 +91,18 @@ def _with_scans(
     guide = scan.Guide(pages_to_read, is_of_the_note)
     read = scan.scanned_pages(content, printed, guide, lambda doing: watch(doing, seconds))
     if not any(page.words for page in read.values()):
-        return _with_remark(from_text, f"OCR could read no print on {_named(printed)}.")
+        remark = f"OCR could read no print on {_named(printed)}."
+        if len(bare) == len(pages):
+            return not_read(name, f"{remark} Get a clearer copy. {_TYPE_THEM}")
+        return _with_remark(from_text, remark)
     document = Document(name, [read.get(number, page) for number, page in enumerate(pages, 1)])
-    remark = (
-        f"OCR read {_named(read)} of the scan, and shows a number that it was unsure of as question marks."
-    )
-    return _with_remark(read_report(document, country), remark)
+    reading = read_report(document, country)
+    remark = f"OCR read {_named(read)} of the scan."
+    if doubts := [number for number, page in read.items() if any("?" in word.text for word in page.words)]:
+        remark += f" It left out numbers that it was unsure of, on {_named(doubts)}."
+    if not reading.has_scheme:  # A glance can miss a note, so the scan does not show that there is none.
+        reading = replace(reading, unread=tuple(replace(blank, kind="unsure") for blank in reading.unread))
+    return _with_remark(reading, remark)
 
 
 def _with_remark(reading: Reading, remark: str) -> Reading:

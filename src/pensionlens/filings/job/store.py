@@ -11,26 +11,17 @@ from pathlib import Path
 from typing import Any
 
 from pensionlens.filings.records import Country, Reading
-from pensionlens.storage.hashing import file_hash, value_hash
+from pensionlens.storage.hashing import code_hash, value_hash
 
 FORMAT_VERSION = 1
 
-_PACKAGE = Path(__file__).parents[2]
-_RULES = ("filings", "xbrl", "domain")
 _LIBRARIES = ("pypdfium2", "lxml", "markdown-it-py")
 
 
 @cache
 def _rules_hash() -> str:
-    """A change to the rules, their wording or the libraries makes every stored reading stale."""
-    files = (
-        file
-        for rules in _RULES
-        for kind in ("*.py", "*.toml", "*.csv")
-        for file in (_PACKAGE / rules).rglob(kind)
-    )
-    hashes = sorted((file.relative_to(_PACKAGE).as_posix(), file_hash(file)) for file in files)
-    return value_hash(hashes, *map(version, _LIBRARIES))[:16]
+    """A change to any of the package's files, or to the libraries, makes every stored reading stale."""
+    return value_hash(code_hash(), *map(version, _LIBRARIES))[:16]
 
 
 class ReadingStore:

@@ -15,7 +15,7 @@ from pensionlens.filings.sources.ocr import Picture
 
 _WHITE, _INK = 255, 185
 _FAINTEST = 40
-_WIDE_GAP, _SPACE = 0.9, 0.3
+_WIDE_GAP, _SPACE, _LETTER = 0.9, 0.3, 0.55
 _ABOVE, _BELOW, _MARGIN = 1.35, 0.45, 0.4
 
 Blots = NDArray[np.int32]  # A row for each patch of ink: its left, top, right, bottom and label.
@@ -29,7 +29,7 @@ class Run:
     picture: Picture
     left: int  # Of the picture.
     glyphs: list[tuple[int, int]]  # The left and right of each stretch of ink.
-    tall_glyphs: list[tuple[int, int]]  # Without points, commas and specks.
+    tall_glyphs: list[tuple[int, int]]  # Without points, commas and specks. A dash alone has none.
     baseline: float
     capital: float
 
@@ -59,7 +59,7 @@ def runs_in(page: Picture, left: int, top: int, right: int, bottom: int) -> list
     parts = [
         _without_marks(_parted(part, 0), baseline, capital) for part in _parted(blots, _WIDE_GAP * capital)
     ]
-    parts = [part for part in parts if part and _size(np.concatenate(part)) >= 0.25 * capital]
+    parts = [part for part in parts if part and _is_print(np.concatenate(part), baseline, capital)]
     # Only what is known to be foreign is rubbed out: a point may be too faint to count as ink.
     kept = [label for part in parts for glyph in part for label in glyph[:, LABEL]]
     foreign = cv2.dilate((~np.isin(labels, [0, *kept])).astype(np.uint8), np.ones((3, 3), np.uint8))
@@ -73,14 +73,18 @@ def runs_in(page: Picture, left: int, top: int, right: int, bottom: int) -> list
         return [(left + int(glyph[:, LEFT].min()), left + int(glyph[:, RIGHT].max())) for glyph in high]
 
     return [
-        Run(grey[first:last], left, spans(part, 0), spans(part, 0.55), top + baseline, capital)
+        Run(grey[first:last], left, spans(part, 0), spans(part, _LETTER), top + baseline, capital)
         for part in parts
     ]
 
 
-def _size(blots: Blots) -> int:
-    """Of the largest, which tells print from specks."""
-    return int((blots[:, [RIGHT, BOTTOM]] - blots[:, [LEFT, TOP]]).max())
+def _is_print(blots: Blots, baseline: float, capital: float) -> bool:
+    """Whether there is a letter or a dash, and not just specks or the shreds of a rule."""
+    widths, heights = (blots[:, [RIGHT, BOTTOM]] - blots[:, [LEFT, TOP]]).T
+    is_halfway_up = abs(baseline - blots[:, BOTTOM] - 0.4 * capital) < 0.3 * capital
+    is_dash = is_halfway_up & (widths >= 0.25 * capital) & (widths > 1.3 * heights)
+    tallest = max(np.ptp(glyph[:, [TOP, BOTTOM]]) for glyph in _parted(blots, 0))
+    return bool(tallest >= _LETTER * capital or is_dash.any())
 
 
 def _black_on_white(crop: Picture) -> Picture:

@@ -34,6 +34,10 @@ def lines_in(picture: Picture, boxes: Boxes) -> list[Box]:
 
 def _unstacked(box: Box, ink: Picture, usual: float) -> list[Box]:
     left, top, right, bottom = (max(int(edge), 0) for edge in box)
+    if (
+        max(bottom - top, (right - left) / 2) < 0.7 * usual
+    ):  # So close around a dash that it would seem a letter.
+        return [[left, (top + bottom - usual) / 2, right, (top + bottom + usual) / 2]]
     if bottom - top < 1.3 * usual:
         return [box]
     inked = np.concatenate([[False], ink[top:bottom, left:right].any(axis=1), [False]])

@@ -34,8 +34,8 @@ def plain(character: str) -> str:
     """The model also knows wide and accented forms. A raised or ringed digit is a mark."""
     if _RAISED.match(character):
         return ""
-    base, *rest = unicodedata.normalize("NFKD", character.translate(_DASHES))
-    return base if all(map(unicodedata.combining, rest)) else character
+    parts = unicodedata.normalize("NFKD", character.translate(_DASHES))
+    return parts[0] if all(map(unicodedata.combining, parts[1:])) else character
 
 
 def has_digits(text: str) -> bool:

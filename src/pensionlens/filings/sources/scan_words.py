@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from itertools import groupby, pairwise
+from statistics import median
 from typing import NamedTuple
 
 import cv2
@@ -38,24 +39,47 @@ class _Letter(NamedTuple):
 
 def read_words(picture: Picture) -> list[Word]:
     """In pixels. The words of a line share a top and a bottom, as they would in a PDF."""
-    words: list[Word] = []
+    runs: list[Run] = []
     for left, top, right, bottom in lines_in(picture, bounds(ocr.outlines(picture, _SCALE_TO_FIND_LINES))):
         beside, above = 0.45 * (bottom - top), 0.05 * (bottom - top)
         around = (left - beside, top - above, right + beside, bottom + above)
-        for run in runs_in(picture, *(max(round(edge), 0) for edge in around)):
-            words += _words(run)
+        runs += runs_in(picture, *(max(round(edge), 0) for edge in around))
+    words = [
+        Word(text, left, baseline - 1.15 * capital, right, baseline + 0.3 * capital)
+        for run, (baseline, capital) in zip(runs, _evened(runs), strict=True)
+        for text, left, right in _words(run)
+    ]
     texts = with_commas_settled([word.text for word in words])
     return [word._replace(text=text) for word, text in zip(words, texts, strict=True)]
 
 
-def _words(run: Run) -> Iterator[Word]:
+def _evened(runs: Sequence[Run]) -> list[tuple[float, float]]:
+    """Each run's baseline and capital, without the pixel or two by which those of one row differ."""
+    rows: list[list[Run]] = []
+    for run in sorted(runs, key=lambda run: run.baseline):
+        if rows and run.baseline - median(one.baseline for one in rows[-1]) < 0.3 * run.capital:
+            rows[-1].append(run)
+        else:
+            rows.append([run])
+    even = {}
+    for row in rows:
+        lettered = [run for run in row if run.tall_glyphs] or row
+        baseline, capital = median(run.baseline for run in lettered), median(run.capital for run in lettered)
+        for run in row:
+            is_alike = not run.tall_glyphs or 0.7 < run.capital / capital < 1.4
+            even[id(run)] = baseline, capital if is_alike else run.capital
+    return [even[id(run)] for run in runs]
+
+
+def _words(run: Run) -> list[tuple[str, int, int]]:
+    if not run.tall_glyphs:  # OCR takes a dash alone for a bullet, or a nought.
+        return [("-", run.glyphs[0][0], run.glyphs[-1][1])]
     placed = list(_placed(run))
     texts = [_text(run, *word) for word in placed]
     for at, pair in enumerate(pairwise(list(texts))):
         if may_be_one_number(*(text.replace("?", "1") for text in pair)):
             texts[at : at + 2] = map(doubted, pair)
-    for text, (_, left, right) in zip(texts, placed, strict=True):
-        yield Word(text, left, run.baseline - 1.15 * run.capital, right, run.baseline + 0.3 * run.capital)
+    return [(text, left, right) for text, (_, left, right) in zip(texts, placed, strict=True)]
 
 
 def _text(run: Run, letters: Sequence[_Letter], left: int, right: int) -> str:
