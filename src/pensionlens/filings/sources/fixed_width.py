@@ -22,7 +22,7 @@ _EDGAR_TAG = re.compile(r"</?(?:TABLE|CAPTION|S|C|FN|F\d{1,2})>", re.IGNORECASE)
 _GAP, _PADDING, _MARGIN = " " * 3, " " * 8, 12
 _LINES_APART, _LONGEST_STRETCH, _LONGEST_LINE = 6, 150, 1000
 _SHARE_ALIGNED, _SHARE_ON_TAB_STOPS = 0.6, 0.9
-_PADDED_LINE, _FEWEST_PADDED = re.compile(2 * _PADDING + ".*"), 100
+_PADDED_LINE, _FEWEST_PADDED = re.compile(r"\S {16,}+\S.*"), 100
 
 Spacing = Literal["spaces", "tab stops", "cells"]
 
@@ -41,8 +41,8 @@ class _Cell(NamedTuple):
 
 
 def is_laid_out(text: str) -> bool:
-    """Whether so much of a long text is padding that it must have kept its layout throughout."""
-    fewest = max(_FEWEST_PADDED, text.count("\n") / 8)
+    """Whether so many lines of a long text have padding within them that it must have kept its layout throughout."""
+    fewest = max(_FEWEST_PADDED, text.count("\n") / 20)
     return text.count(2 * _PADDING) > fewest and len(_PADDED_LINE.findall(text)) > fewest
 
 
