@@ -51,7 +51,9 @@ def runs_in(page: Picture, left: int, top: int, right: int, bottom: int) -> list
     tall = len(crop)
     from_above = (blots[:, TOP] == 0) & (blots[:, BOTTOM] < 0.4 * tall)
     from_below = (blots[:, BOTTOM] == tall) & (blots[:, TOP] > 0.7 * tall)
-    blots = blots[~from_above & ~from_below]
+    is_flat = (height < 0.2 * tall) & (width > 0.3 * tall) & (width > 3 * height)
+    ends_of_rules = is_flat & (abs(y + height / 2 - tall / 2) > 0.3 * tall)
+    blots = blots[~(from_above | from_below | ends_of_rules)]
     if not len(blots):
         return []
     baseline, capital = _measure(blots, tall)
