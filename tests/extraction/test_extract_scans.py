@@ -95,6 +95,12 @@ def test_without_the_extra_the_reason_gives_the_command_and_nothing_is_stored(wi
     assert "(page 2)" in reasons["part.pdf"] and not list(tmp_path.glob("out/.extraction/readings-*/*"))
 
 
+def test_a_text_reports_covers_and_pictures_need_no_ocr(without_ocr):
+    picture, text = as_scan(picture_of(COVER)), as_pdf([COVER] * 25)
+    assert not read_file("covers.pdf", bound(picture, text, picture), "GB").has_scheme
+    assert read_file("complete.pdf", bound(text, picture, as_pdf([NOTE])), "GB").has_scheme
+
+
 def test_photographs_and_pages_of_few_words_are_not_scans():
     photograph = np.random.default_rng(1).integers(0, 140, (400, 300), dtype=np.uint8)
     parts = [as_pdf([[["Accounts"]], []]), as_scan(photograph), as_scan(np.full((400, 300), 250, np.uint8))]

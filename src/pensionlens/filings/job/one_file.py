@@ -54,10 +54,11 @@ def read_file(name: str, content: bytes, country: Country, watch: Watch = lambda
         return reading
     pages = opened.document.pages
     bare = [number for number, page in enumerate(pages, 1) if _is_bare(page)]
-    is_complete = set(REQUIRED) <= {figure.column for figure in reading.figures}
-    if not bare or (is_complete and len(bare) < _SHARE_OF_PICTURES * len(pages)):
-        return reading
-    return _with_scans(reading, pages, bare, content, country, watch)
+    if len(bare) < _SHARE_OF_PICTURES * len(pages):
+        # So few are pictures among text, unless a figure is lacking; and those at the ends are its covers.
+        is_complete = set(REQUIRED) <= {figure.column for figure in reading.figures}
+        bare = [] if is_complete else [number for number in bare if 2 < number < len(pages)]
+    return _with_scans(reading, pages, bare, content, country, watch) if bare else reading
 
 
 def _is_bare(page: Page) -> bool:
