@@ -158,9 +158,12 @@ def _last_label(row: Row, key: str) -> str:
 
 
 def _title(rows: list[Row], index: int) -> str:
-    return next(
-        (row.above[-1].text for row in reversed(rows[max(index - 4, 0) : index + 1]) if row.above), ""
-    )
+    return next((_last_title(row) for row in reversed(rows[max(index - 4, 0) : index + 1]) if row.above), "")
+
+
+def _last_title(row: Row) -> str:
+    wraps = row.above[-1].text[0].islower() and len(row.above) > 1
+    return " ".join(words.text for words in row.above[-1 - wraps :])
 
 
 def rate_in(headings: Headings, index: int) -> Rate | None:
@@ -187,9 +190,7 @@ def home_cells(headings: Headings, index: int, cells: tuple[Cell, ...]) -> Rate 
     scope, chosen = _home_columns(columns)
     if scope in (Scope.UNSTATED, Scope.SCHEME):
         places, close = headings.context(index)
-        if len(columns) == len({column.lag for column in columns}) and headings.is_under_a_title_of_health(
-            index
-        ):
+        if len(columns) == len({column.lag for column in columns}) and headings.is_of_a_medical_plan(index):
             scope = Scope.HEALTH
         elif places == {Scope.HEALTH} and (
             Scope.SCHEME in headings.scopes_in(last_sentence(headings.introduction(index)))

@@ -289,7 +289,7 @@ def balances_of(headings: Headings, pair: Pair, checks: tuple[str, ...]) -> Iter
     if columns is None:
         return
     places, firm = headings.context(index)
-    medical = headings.is_under_a_title_of_health(index)
+    medical = headings.is_of_a_medical_plan(index)
     net = " ".join(row.label for row in headings.rows[index + 1 : index + 3] if says("net_movement", row.key))
     if not firm and headings.places_in(net) == {Scope.HOME}:
         places, firm = {Scope.HOME}, True

@@ -4,42 +4,47 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from pensionlens.filings.fields.declared import Field, fields_of
+from pensionlens.filings.fields.declared import Field
+from pensionlens.filings.fields.effect_columns import EffectColumn, effect_columns, fields_in, targets_in
 from pensionlens.filings.fields.steps import Amount, Step, amounts_in, steps_in, way_in
 from pensionlens.filings.layout.cells import NIL, Cell
 from pensionlens.filings.layout.statements import Statement
-from pensionlens.filings.scope.columns import Headings, names_over_columns
+from pensionlens.filings.scope.columns import Headings
 from pensionlens.filings.scope.plans import FOREIGN, Scope
 from pensionlens.filings.scope.units import unit_in
-from pensionlens.filings.wording import WORDING, says, squash
+from pensionlens.filings.wording import prints, says, squash
 
-_FIELDS = [field for field in fields_of("sensitivities") if field.of]
-_TARGETS = re.compile("|".join(f"(?P<{name}>{'|'.join(one)})" for name, one in WORDING["effect_on"].items()))
 _CLAUSE = re.compile(
-    r"; ?(?:and )?|,? (?:and|while|whilst|whereas),? (?=(?:an?|if|each|every|increasing|reducing|decreasing) )|, (?=an? )"
+    r"; ?(?:and )?|,? (?:and|while|whilst|whereas),? (?=(?:an?|if|each|every|(?:in|de)creasing|reducing) )|, (?=an? )"
 )
-_WAYS = re.compile(
-    r"(?:in|de)crease(?! ?(?:/|or )|\)? in (?:the )?(?:defined|oblig|liab|pension|scheme|plan|pbo|dbo))|higher|lower|plus|minus|[+-](?= ?\d)",
-    re.IGNORECASE,
+_ENDS_IN_A_FIGURE = re.compile(r"(?:[\d%]|\dm|\d million|\d per ?cent| -|n/a)\)?$")
+_WHAT_CHANGES = re.compile(
+    r" ?\)? ?(?:in|de|re)(?:crease|duction)(?: ?/ ?\(?\w{8}\)?)? (?:in|to|of) [^,.;£$€]{0,70}"
+)
+_ONLY_A_CHANGE = re.compile(
+    r"\b(?:(?:in|de)creased?|reduc\w{1,5}|rise|fall|higher|lower|plus|minus|by|of|in|the|an?|one|years?|impact|effect"
+    r"|change|assumption|rate|per|cent|annum|percentage|basis|points?|bps?|pa|m|million|longer|shorter|older|younger"
+    r"|approximately|around)\b|[^a-z]"
 )
 _MOST_HEADING_LINES, _MOST_LINES_APART = 30, 14
 
 
 @dataclass(frozen=True)
 class Effect:
-    """One column's figure for one step. `table` counts the tables and paragraphs, and `scale` is their heading's."""
+    """One column's figure for one step. `table` counts the tables and paragraphs, and `scale` is their heading's.
+
+    Unless `of_obligation`, its words name the deficit or nothing, which is the same if the assets do not move.
+    """
 
     field: Field
-    step: float
-    way: int | None
+    step: Step
     amount: Amount
-    scale: float | None
     scope: Scope
+    of_obligation: bool
     table: int
-    span: tuple[int, int]
-    key: str
-    named_target: bool
-    cell: Cell | None = None
+    statement: Statement
+    scale: float | None = None
+    cell: Cell = NIL
 
 
 def find_effects(statements: Sequence[Statement], headings: Headings) -> list[Effect]:
@@ -48,219 +53,158 @@ def find_effects(statements: Sequence[Statement], headings: Headings) -> list[Ef
     return [effect for statement in statements for effect in reader.read(statement)]
 
 
-def _fields_in(words: str) -> list[Field]:
-    key = squash(words)
-    found = [
-        (match.start(), place) for place, field in enumerate(_FIELDS) for match in field.words.finditer(key)
-    ]
-    return [_FIELDS[place] for _, place in sorted(found)]
-
-
-def _targets(words: str) -> list[str]:
-    return [match.lastgroup or "" for match in _TARGETS.finditer(squash(words))]
-
-
-def _ways(words: str) -> list[int]:
-    return [way_in(squash(word)) or int(f"{word}1") for word in _WAYS.findall(words)]
-
-
 class _Reader:
     """Keeps what the lines above have said, which a row such as "Decrease of 1%" relies on."""
 
     def __init__(self, headings: Headings) -> None:
         self._headings = headings
         self._table = self._line = 0
-        self._spoken_of: tuple[int, set[Scope]] = 0, set()
-        self._introduction = ""
+        self._introduction = self._step_words = ""
         self._heading: list[str] = []
         self._in_rows = False
-        self._subject: list[Field] = []
-        self._step_words = ""
+        self._subject: Field | None = None
         self._titled: set[Scope] = set()
+        self._spoken_of: tuple[int, set[Scope]] = 0, set()
 
     def read(self, statement: Statement) -> list[Effect]:
-        words = statement.this_year
         if statement.first_line - self._line > _MOST_LINES_APART:
-            self._subject, self._step_words = [], ""
+            self._subject, self._step_words = None, ""
         self._line = statement.line
-        fields = _fields_in(words)
-        if (
-            statement.prose
-            and says("sensitivity", squash(words))
-            and (places := self._headings.places_in(words))
-        ):
+        is_sentence = statement.prose and not _ENDS_IN_A_FIGURE.search(statement.text)
+        if is_sentence and (statement.text.endswith((".", ":", ";")) or prints("verb", statement.text)):
+            return self._read_sentence(statement)
+        return self._read_line_of_a_table(statement)
+
+    def _read_sentence(self, statement: Statement) -> list[Effect]:
+        words = statement.this_year
+        fields = set(fields_in(words))
+        if says("sensitivity", squash(words)) and (places := self._places_in(words)):
             self._spoken_of = statement.line, places
-        if not statement.cells and _is_a_sentence(statement):
-            found = (
-                [one for clause in _clauses(words) for one in self._sentence(statement, clause)]
-                if fields
-                else []
-            )
-            # A sentence such as "A rise of 1% in inflation would have this effect:" can stand among the rows.
-            if found or not (fields and words.endswith(":") and _targets(" ".join(self._heading))):
-                self._table += self._in_rows or not fields
-                self._introduction, self._heading, self._in_rows, self._titled = words, [], False, set()
-            self._subject, self._step_words = (
-                (fields[:1], words) if len(set(fields)) == 1 and not found else ([], "")
-            )
-            return found
-        step_cells = [cell for cell in statement.cells if _is_a_step(cell)]
-        label = " ".join([words, *(cell.text for cell in step_cells)])
-        cells = [cell for cell in statement.cells if not any(cell is one for one in step_cells)]
-        if fields or says("other_assumption", squash(words)):
-            self._subject = [] if _leads_with_another(words, fields) or len(set(fields)) > 1 else fields[:1]
-            self._step_words = ""
-        if any(steps_in(label, unit) for unit in ("points", "years")):
-            self._step_words = label
-        amounts = (
-            [amounts_in(cell.text) for cell in cells]
-            if statement.cells
-            else [[one] for one in self._bare_amounts(words)]
+        clauses = _CLAUSE.split(words)
+        clauses = clauses if sum(bool(fields_in(clause)) for clause in clauses) > 1 else [words]
+        found = (
+            [effect for clause in clauses for effect in self._in_clause(statement, clause)] if fields else []
         )
+        # A sentence such as "A rise of 1% in inflation would have this effect:" can stand among the rows.
+        if found or not (fields and words.endswith(":") and targets_in(" ".join(self._heading))):
+            self._table += self._in_rows or not fields
+            self._introduction, self._heading, self._in_rows, self._titled = words, [], False, set()
+        introduces = len(fields) == 1 and not found
+        self._subject, self._step_words = (fields.pop(), words) if introduces else (None, "")
+        return found
+
+    def _read_line_of_a_table(self, statement: Statement) -> list[Effect]:
+        words = statement.this_year
+        cells = [cell for cell in statement.cells if not _is_a_step(cell)]
+        label = " ".join([words, *(cell.text for cell in statement.cells if _is_a_step(cell))])
+        fields, another = set(fields_in(label)), says("other_assumption", squash(words))
+        if fields or another:
+            self._subject, self._step_words = _subject(label), ""
+        if steps_in(label, "points") or steps_in(label, "years"):
+            self._step_words = label
+        if statement.cells:
+            amounts = [amounts_in(cell.text) for cell in cells]
+        else:
+            amounts = [[amount] for amount in self._bare_amounts(words)]
         if not any(amounts):
-            self._add_heading(words, bool(fields))
+            self._add_heading(words, names_a_row=bool(fields) or another or self._step_words == label)
             return []
         self._in_rows = True
-        if not fields and (says("other_assumption", squash(words)) or not _goes_on(words)):
-            self._subject = []
+        if not fields and (another or not _goes_on(words)):
+            self._subject = None
+        if not fields and another:
             return []
-        return list(self._row(statement, label, cells or [NIL] * len(amounts), amounts))
+        found = list(self._in_row(statement, label, cells or [NIL] * len(amounts), amounts))
+        return [effect for effect in found if effect.of_obligation] or found
 
-    def _add_heading(self, words: str, names_a_field: bool) -> None:
-        if self._in_rows and (
-            self._headings.years_in(words) or not (names_a_field or self._step_words == words)
-        ):
-            is_title = not self._headings.years_in(words) and not unit_in(words) and not _targets(words)
-            if not is_title:
+    def _add_heading(self, words: str, names_a_row: bool) -> None:
+        headings = self._headings
+        is_dated = bool(headings.years_in(words))
+        if self._in_rows and (is_dated or not names_a_row):
+            begins_a_table = is_dated or bool(unit_in(words) or targets_in(words))
+            self._table += begins_a_table or Scope.SCHEME in headings.scopes_in(words)
+            if begins_a_table:
                 self._heading, self._in_rows = [], False
-                self._subject = (
-                    self._subject if names_a_field or len(set(_fields_in(self._introduction))) == 1 else []
-                )
-            self._table += not is_title or Scope.SCHEME in self._headings.scopes_in(words)
-        scopes = self._headings.scopes_in(words)
-        if (
-            len(words) < 60
-            and scopes
-            and len(self._headings.places_in(words)) < 2
-            and scopes.count(Scope.SCHEME) < 3
-        ):
-            self._titled = (
-                self._headings.places_in(words) if self._in_rows or not self._heading else self._titled
-            )
+                self._subject = self._subject if names_a_row else _subject(self._introduction)
+        if self._in_rows and headings.scopes_in(words) and not names_a_row:
+            self._titled = self._places_in(words)
         if not self._in_rows:
             self._heading = [*self._heading[-_MOST_HEADING_LINES:], words]
 
     def _bare_amounts(self, words: str) -> list[Amount]:
-        """The amounts of a bare row without its steps, or its present assumption, which comes before them."""
-        unit = self._subject[0].of[0] if self._subject else "points"
-        steps = steps_in(words, unit)
-        amounts = amounts_in(words)
-        if not steps or (
-            len(steps) == len(amounts) > 1
-            and steps[0].size != steps[-1].size
-            and steps_in(" ".join(self._heading), unit)
-        ):
+        """The amounts of a bare row without its step, or the assumption itself, which comes before the step."""
+        unit = self._subject.of[0] if self._subject else "points"
+        steps, amounts = steps_in(words, unit), amounts_in(words)
+        all_small = len(steps) == len(amounts) > 1 and steps[0].size != steps[-1].size
+        if not steps or (all_small and steps_in(" ".join(self._heading), unit)):
             return amounts
-        step = next((one for one in steps if one.size <= 1), steps[0])
-        same = [one for one in steps if one.size == step.size]
-        after = [
-            one
-            for one in amounts
-            if one.start >= step.end - 1 and not any(one.start < s.end and s.start < one.end for s in same)
-        ]
-        if all(one.percent and not one.value for one in after):
-            after = []
-        return after or [one for one in amounts if one.end <= step.start and not one.percent and one.value]
+        step = min(steps, key=lambda one: one.size > 1)
+        after = [one for one in amounts if one.start >= step.end - 1 and not _is_the_step(one, step, steps)]
+        if any(one.value or not one.percent for one in after):
+            return after
+        return [one for one in amounts if one.end <= step.start and one.value and not one.percent]
 
-    def _row(
+    def _in_row(
         self, statement: Statement, label: str, cells: list[Cell], amounts: list[list[Amount]]
     ) -> Iterator[Effect]:
-        headings, over = self._headings, " ".join(self._heading)
-        if says("other_discounting", squash(self._introduction + over + label)):
+        over = " ".join(self._heading)
+        around = squash(self._introduction + over + label)
+        is_turned = not fields_in(label) and len(set(fields_in(over))) > 1
+        if not (self._subject or is_turned) or says("not_of_pensions", around):
             return
-        if not says("of_a_step", squash(self._introduction + over + label)) and not re.search(
-            "[+±]", over + label
-        ):
+        if not says("of_a_step", around) and not re.search("[+±]", over + label):
             return
-        turned = not _fields_in(label) and len(set(_fields_in(over))) > 1
-        named = [
-            names_over_columns(cells, over, _fields_in)
-            if turned
-            else [next(iter(self._subject), None)] * len(cells),
-            names_over_columns(cells, over, self._column_targets(cells, over)),
-            names_over_columns(cells, over, headings.years_in),
-            self._scopes(cells, over),
-        ]
-        if None in named:
-            return
-        ways = names_over_columns(cells, over, _ways) if len({*_ways(over)}) > 1 else None
-        years = [year for year in named[2] or [] if isinstance(year, int)]
-        lags = dict(zip(years, headings.lags_of(years), strict=True))
+        columns = effect_columns(
+            self._headings, self._heading, cells, [one[0].value if one else 0 for one in amounts]
+        )
+        by_country = any(column.scope in (Scope.HOME, *FOREIGN) for column in columns)
+        named = self._titled or self._places_in(over) or self._places_in(self._introduction)
+        whose = self._whose(self._places_in(label) or named)
+        own = targets_in(label)[:1] if len({column.target for column in columns}) == 1 else []
         unit = unit_in(over) or unit_in(self._introduction) or unit_in(label)
-        own = _targets(label)
-        found = []
-        for place, (field, target, year, scope) in enumerate(zip(*named, strict=True)):  # type: ignore[arg-type]
-            cell, heading = cells[place], " ".join(cells[place].heading or ()) or over
-            target = own[0] if own and len({*named[1]}) == 1 else target or self._introduced_target()
+        for column, cell, printed in zip(columns, cells, amounts, strict=False):
+            field = column.field if is_turned else self._subject
+            target = next(iter(own), None) or column.target or self._introduced_target()
+            keeps_own = whose is Scope.SCHEME or (by_country and whose is not Scope.HEALTH)
+            scope = (
+                column.scope if keeps_own or (whose is Scope.HOME and column.scope is Scope.TOTAL) else whose
+            )
             if (
                 field is None
-                or lags.get(year)
-                or scope in (*FOREIGN, Scope.OTHER, Scope.PARENT)
+                or column.lag
                 or target in ("assets", "cost")
+                or field.unless.search(squash(label))
             ):
                 continue
-            sources = (label, heading, self._step_words, over, self._introduction)
-            step = next(
-                (one[0] for words in sources if (one := _usual_first(steps_in(words, field.of[0])))), None
-            )
-            if step is None or field.unless.search(squash(label + cell.text)):
+            if scope in (*FOREIGN, Scope.OTHER, Scope.PARENT) or not (
+                step := self._step(field, label, column)
+            ):
                 continue
-            way = (
-                (ways and ways[place])
-                or way_in(squash(label)) * (not steps_in(label, field.of[0]))
-                or step.way
-            )
-            for amount in amounts[place]:
-                effect = Effect(
-                    field,
-                    step.size,
-                    way,
-                    amount,
-                    unit and unit.scale,
-                    scope,
-                    self._table,
-                    statement.span,
-                    squash(label),
-                    target == "obligation",
-                    cell if cell.piece else None,
+            for amount in printed:
+                amount = amount._replace(percent=amount.percent or (column.percent and not amount.signed))
+                scale = unit.scale if unit else None
+                yield Effect(
+                    field, step, amount, scope, target == "obligation", self._table, statement, scale, cell
                 )
-                found.append(effect)
-        yield from [one for one in found if one.named_target] or found
 
-    def _column_targets(self, cells: list[Cell], over: str):  # type: ignore[no-untyped-def]
-        return lambda words: (
-            _targets(words)[-1:] if cells[0].heading else _merged(_targets(words), len(cells))
-        )
+    def _step(self, field: Field, label: str, column: EffectColumn) -> Step | None:
+        """From the nearest words that give one."""
+        unit = field.of[0]
+        for words in (label, column.heading, self._step_words, " ".join(self._heading), self._introduction):
+            if steps := steps_in(words, unit):
+                step = min(steps, key=lambda one: one.size > 1)
+                own = way_in(squash(label)) if words is not label and not targets_in(label) else 0
+                return step._replace(way=column.way or own or step.way)
+        return None
 
     def _introduced_target(self) -> str | None:
-        targets = set(_targets(self._introduction))
-        return "obligation" if "obligation" in targets else "cost" if "cost" in targets else None
+        targets = set(targets_in(self._introduction))
+        return next((target for target in ("obligation", "cost") if target in targets), None)
 
-    def _scopes(self, cells: list[Cell], over: str) -> list[Scope | None] | None:
-        """Each column's, or if the columns name no country, that of the title or the sentence over them."""
-        headings = self._headings
-        scopes: list[Scope | None] | None
-        if cells[0].heading:
-            scopes = [headings.plans.scope_of(cell.heading or ()) for cell in cells]
-        else:
-            scopes = names_over_columns(
-                cells, over, lambda words: [one for one in headings.scopes_in(words) if one in _COLUMN_NAMES]
-            )
-        if scopes is None or (set(scopes) & {Scope.HOME, *FOREIGN} and not self._titled & set(FOREIGN)):
-            return scopes
-        if (whose := self._whose(self._titled or headings.places_in(self._introduction))) is not Scope.SCHEME:
-            return [whose] * len(cells)
-        return [scope if scope in (Scope.TOTAL, Scope.OTHER) else Scope.SCHEME for scope in scopes]
+    def _places_in(self, words: str) -> set[Scope]:
+        """What is said of pensions and medical plans together is not for the medical plans alone."""
+        places = self._headings.places_in(words)
+        return places - {Scope.HEALTH} if says("pensions_too", squash(words)) else places
 
     def _whose(self, named: set[Scope]) -> Scope:
         """A section's title far above can be about something else, so one abroad makes the scope only `UNCLEAR`."""
@@ -268,118 +212,59 @@ class _Reader:
         named = named or (spoken_of if self._line - line < _MOST_HEADING_LINES else set())
         places = named or self._headings.section_places(self._line)
         if len(places) != 1:
-            return Scope.SCHEME
+            return Scope.HEALTH if Scope.HEALTH in named else Scope.SCHEME
         return next(iter(places)) if named or Scope.HOME in places else Scope.UNCLEAR
 
-    def _sentence(self, statement: Statement, words: str) -> Iterator[Effect]:
-        fields, key = _fields_in(words), squash(words)
-        if (
-            len(set(fields)) != 1
-            or fields[0].unless.search(key)
-            or says("other_discounting", key + squash(self._introduction))
-        ):
-            return
-        field = fields[0]
-        steps = steps_in(words, field.of[0])
-        if (
-            not steps
-            or says("has_happened", key)
-            or says("funding_basis", key)
-            or _leads_with_another(words, fields)
-        ):
-            return
-        named = field.words.search(key)
-        near = len(words) * (named.start() if named else 0) / len(key)
-        step = min(steps, key=lambda one: abs(one.start - near))
-        places = self._headings.places_in(words)
+    def _in_clause(self, statement: Statement, words: str) -> list[Effect]:
+        key, field = squash(words), _subject(words)
+        if field is None or field.unless.search(key) or not (steps := steps_in(words, field.of[0])):
+            return []
+        if says("not_of_pensions", key) or says("has_happened", key) or says("funding_basis", key):
+            return []
+        named_at = next(field.words.finditer(key)).start() * len(words) / len(key)
+        step = min(steps, key=lambda one: abs(one.start - named_at))
+        places = self._places_in(words)
         found: list[Effect] = []
         target, start = None, 0
-        for amount in amounts_in(words):
-            if any(
-                one.size == step.size and amount.start < one.end and one.start < amount.end for one in steps
-            ):
-                continue
-            before, after = words[start : amount.start], words[amount.end :]
-            follows = _FOLLOWS.match(after)
-            target = [*_targets(follows[0] if follows else "")[:1], *_targets(before)[-1:], target][0]
-            start = amount.end
-            scope = self._whose(self._headings.places_in(before) if len(places) > 1 else places)
-            is_money = amount.signed or amount.scale or amount.percent
-            if target in ("obligation", "net") and is_money and amount.value and scope not in FOREIGN:
+        for amount in (one for one in amounts_in(words) if not _is_the_step(one, step, steps)):
+            before, follows = words[start : amount.start], _WHAT_CHANGES.match(words, amount.end)
+            target = [*targets_in(follows[0] if follows else "")[:1], *targets_in(before)[-1:], target][0]
+            scope = self._whose(self._places_in(before) if len(places) > 1 else places)
+            is_money = amount.value and (amount.signed or amount.scale or amount.percent)
+            if target in ("obligation", "net") and is_money and scope not in FOREIGN:
                 found.append(
-                    Effect(
-                        field,
-                        step.size,
-                        step.way,
-                        amount,
-                        None,
-                        scope,
-                        self._table,
-                        statement.span,
-                        key,
-                        target == "obligation",
-                    )
+                    Effect(field, step, amount, scope, target == "obligation", self._table, statement)
                 )
-        found = [one for one in found if one.named_target] or found
+            start = amount.end
+        found = [effect for effect in found if effect.of_obligation] or found
         # A second amount is the other side, if the step goes both ways. Otherwise it is a part of the first.
-        if step.way == 0 and len(found) > 1:
-            yield from (replace(one, way=None) for one in found[:2])
-        else:
-            yield from found[:1]
+        if step.way == 0 and len(found) > 1 and found[0].amount.percent == found[1].amount.percent:
+            return [replace(effect, step=step._replace(way=None)) for effect in found[:2]]
+        return found[:1]
 
 
-_COLUMN_NAMES = (Scope.HOME, *FOREIGN, Scope.TOTAL)
-_FOLLOWS = re.compile(
-    r" ?\)? ?(?:in|de|re)(?:crease|duction)(?: ?/ ?\(?\w{8}\)?)? (?:in|to|of) [^,.;£$€]{0,70}"
-)
+def _subject(words: str) -> Field | None:
+    """The one assumption that some words change. "Salary growth above inflation" is not inflation."""
+    fields, key = set(fields_in(words)), squash(words)
+    if len(fields) != 1:
+        return None
+    field = fields.pop()
+    return None if says("other_assumption", key[: next(field.words.finditer(key)).start()]) else field
 
 
-def _merged(targets: list[str], width: int) -> list[str]:
-    """Bare headings' targets. A title over them can repeat one, so their distinct kinds may fit better."""
-    kinds = list(dict.fromkeys(targets))
-    return kinds if len(kinds) in (1, width) else targets
-
-
-def _usual_first(steps: list[Step]) -> list[Step]:
-    return sorted(steps, key=lambda step: step.size > 1)
-
-
-def _is_a_sentence(statement: Statement) -> bool:
-    """A row can be worded as a sentence, but ends in its figures."""
-    return statement.prose and not re.search(r"(?:[\d%]|\dm|\d million|\d per ?cent| -)\)?$", statement.text)
+def _is_the_step(amount: Amount, step: Step, steps: list[Step]) -> bool:
+    return any(one.size == step.size and amount.start < one.end and one.start < amount.end for one in steps)
 
 
 def _is_a_step(cell: Cell) -> bool:
     """Whether the cell's column says what changes, and not what comes of it."""
-    heading = squash(" ".join(cell.heading or ()))
-    if says("step_heading", heading):
-        return True
-    return not heading and bool(
-        steps_in(cell.text, "years")
-        or (cell.worded and steps_in(cell.text, "points") and not re.search("[£$€]", cell.text))
-    )
-
-
-def _leads_with_another(words: str, fields: list[Field]) -> bool:
-    """ "Salary growth above inflation" is not inflation."""
-    key = squash(words)
-    named = fields[0].words.search(key) if fields else None
-    return named is None or says("other_assumption", key[: named.start()])
+    if heading := squash(" ".join(cell.heading or ())):
+        return says("step_heading", heading) or (cell.worded and bool(steps_in(cell.text, "years")))
+    steps = steps_in(cell.text, "years") or steps_in(cell.text, "points")
+    return bool(steps) and steps[0].size <= 1 and not re.search("[£$€]", cell.text)
 
 
 def _goes_on(words: str) -> bool:
     """Whether a label says only which way, or what it is the effect on, and so belongs to the assumption above."""
-    return len(_ONLY_A_CHANGE.sub("", words.lower())) < 12 or bool(
-        _targets(words) and says("effect_row", squash(words))
-    )
-
-
-_ONLY_A_CHANGE = re.compile(
-    r"\b(?:(?:in|de)creased?|reduc\w+|rise|fall|higher|lower|plus|minus|by|of|in|the|an?|one|year|impact|effect|change|assumption|rate|per|cent|annum|"
-    r"percentage|basis|points?|bps?|pa|m|million|longer|shorter|older|younger)\b|[^a-z]"
-)
-
-
-def _clauses(words: str) -> list[str]:
-    clauses = _CLAUSE.split(words)
-    return clauses if sum(bool(_fields_in(clause)) for clause in clauses) > 1 else [words]
+    rest = _ONLY_A_CHANGE.sub("", words.lower())
+    return len(rest) < 12 or bool(targets_in(words) and says("effect_row", squash(words)))

@@ -181,7 +181,13 @@ def _places(text: Text, passage: range, headings: Headings, rate_is_abroad: bool
     if (
         headings.country == "US"
         and prints("savings_plan", words)
-        and not (clauses and headings.places_in(clauses[0]) - {Scope.HEALTH} == {Scope.ABROAD})
+        and (
+            any(
+                Scope.HOME in _places_of_a_scheme(text, line, headings)
+                for line in passage[_MARGIN_LINES // 2 : -_MARGIN_LINES // 2]
+            )
+            or not (clauses and headings.places_in(clauses[0]) - {Scope.HEALTH} == {Scope.ABROAD})
+        )
     ):
         signs.add("savings plan")
     if len(signs) > (rate_is_abroad and Scope.ABROAD in named):

@@ -16,14 +16,17 @@ from pensionlens.filings.records import Figure
 from pensionlens.filings.scope.choice import UNTOTALLED, Choice
 from pensionlens.filings.scope.columns import Headings
 from pensionlens.filings.scope.plans import Scope
-from pensionlens.filings.wording import says
+from pensionlens.filings.wording import says, squash
 
 _DISCOUNT = FIELDS["discount_sensitivity"]
 # The duration that a sensitivity implies lies within these multiples of the stated one.
 _NEAR_THE_DURATION = (0.65, 1.5)
 # An amount this close to the obligation is the new total, not the change.
 _NEW_TOTAL = (0.7, 1.4)
-_AGREE, _WIDEST_CONVEXITY = 1.1, 1.75
+# The most that two statements of one sensitivity, and the two ways of one step, differ by.
+_ROUNDING, _CONVEXITY = 1.1, 1.75
+# The group's sensitivity serves for a country with this much of the obligation.
+_NEARLY_ALL = 0.9
 _LINES_ROUND, _MOST_ELSEWHERE = 14, 8
 
 
@@ -43,16 +46,14 @@ _Sides = list[_Side]
 
 
 def read_sensitivities(text: Text, note: Note, choice: Choice, duration: float | None) -> list[Figure]:
-    """From the note, or failing that, from the estimates or the management's discussion."""
+    """From the note, or failing that, from the critical estimates or the management's discussion."""
     figures = _figures(text, note, choice, duration, find_effects(note.statements, note.headings))
-    if not any(figure.column == _DISCOUNT.column and not figure.doubt for figure in figures):
-        sure = {figure.column for figure in figures if not figure.doubt}
-        elsewhere = _figures(text, note, choice, duration, list(_elsewhere(text, note)))
-        others = [figure for figure in elsewhere if not figure.doubt and figure.column not in sure]
-        figures = [
-            figure for figure in figures if figure.column not in {one.column for one in others}
-        ] + others
-    return figures
+    sure = {figure.column for figure in figures if not figure.doubt}
+    if _DISCOUNT.column in sure:
+        return figures
+    elsewhere = _figures(text, note, choice, duration, list(_elsewhere(text, note)))
+    others = {one.column: one for one in elsewhere if not one.doubt and one.column not in sure}
+    return [*({figure.column: figure for figure in figures} | others).values()]
 
 
 def _elsewhere(text: Text, note: Note) -> Iterator[Effect]:
@@ -64,16 +65,17 @@ def _elsewhere(text: Text, note: Note) -> Iterator[Effect]:
             or (passages and line in passages[-1][:-5])
         ):
             continue
-        near = range(max(line - _LINES_ROUND, 0), min(line + _LINES_ROUND, len(text.lines)))
         packed = "".join(text.packed_lines[max(line - 8, 0) : line + 8])
         if says("pension_obligation", packed) and steps_in(text.passage(line - 3, line + 3), "points"):
-            passages.append(near)
+            passages.append(range(max(line - _LINES_ROUND, 0), min(line + _LINES_ROUND, len(text.lines))))
     for number, passage in enumerate(passages, 1):
         rows = rebuild(text, passage)
         headings = Headings(rows, note.headings.plans, note.headings.year_end)
         for effect in find_effects(statements(text, passage, rows), headings):
-            about = "".join(text.packed_lines[max(effect.span[0] - 10, 0) : effect.span[1] + 2])
-            if effect.named_target and says("pension_obligation", about):
+            first, last = effect.statement.span
+            if effect.of_obligation and says(
+                "pension_obligation", "".join(text.packed_lines[max(first - 10, 0) : last + 2])
+            ):
                 yield replace(effect, table=1000 * number + effect.table)
 
 
@@ -81,153 +83,165 @@ def _figures(
     text: Text, note: Note, choice: Choice, duration: float | None, effects: list[Effect]
 ) -> list[Figure]:
     clear = [one for one in effects if one.scope is not Scope.UNCLEAR]
-    effects = [one for one in effects if one.scope is Scope.HOME] or clear or effects
+    at_home = {one.table for one in effects if one.scope is Scope.HOME}
+    effects = [one for one in effects if one.table in at_home] or clear or effects
     tables: dict[Field, list[_Sides]] = {}
     for _, grouped in groupby(effects, key=lambda effect: effect.table):
         table = list(grouped)
-        found = {
-            field: sides
-            for field in dict.fromkeys(effect.field for effect in table)
-            if (sides := _sides([one for one in table if one.field is field], choice))
-        }
+        named = dict.fromkeys(effect.field for effect in table)
+        found = {field: _sides([one for one in table if one.field is field], choice) for field in named}
         # A table whose effect of the discount rate is out of bounds is of something else, such as the year's cost.
-        if _DISCOUNT in found or all(effect.field is not _DISCOUNT for effect in table):
-            for field, sides in found.items():
-                tables.setdefault(field, []).append(sides)
+        for field, sides in found.items() if found.get(_DISCOUNT, True) else ():
+            tables.setdefault(field, []).extend([sides] if sides else [])
     figures = [
         figure
-        for field, found in tables.items()
-        for figure in _cited(text, note, choice, duration, field, found)
+        for field, each in tables.items()
+        if each
+        for figure in _cited(text, note, choice, duration, field, each)
     ]
     doubt = next((one.doubt for one in figures if one.column == _DISCOUNT.column), "")
     return [replace(figure, doubt=figure.doubt or doubt) for figure in figures]
 
 
+def _owed(choice: Choice) -> list[float]:
+    return [scheme.obligation * scheme.scale for scheme in choice.schemes]
+
+
 def _sides(effects: list[Effect], choice: Choice) -> _Sides:
     """One table's effects of one assumption, for its first step."""
     field = effects[0].field
-    effects = [one for one in effects if field.prefer.search(one.key)] or effects
-    effects = [one for one in effects if one.step == effects[0].step]
+    effects = [one for one in effects if one.scope is Scope.HOME] or effects
+    effects = [one for one in effects if field.prefer.search(squash(one.statement.text))] or effects
+    effects = [one for one in effects if one.of_obligation] or effects
+    effects = [one for one in effects if one.step.size == effects[0].step.size]
     effects = [one for one in effects if not one.amount.percent] or effects
-    sides: _Sides = []
-    for _, row in groupby(effects, key=lambda effect: effect.span):
-        by_way: dict[int | None, list[Effect]] = {}
-        for effect in row:
-            by_way.setdefault(effect.way, []).append(effect)
-        for columns in by_way.values():
-            sides += _of_columns(columns, choice)
-    smallest = min(scheme.obligation * scheme.scale for scheme in choice.schemes if scheme.obligation)
+    by_way: dict[tuple[int, int | None], list[Effect]] = {}
+    for effect in effects:
+        by_way.setdefault((effect.statement.line, effect.step.way), []).append(effect)
+    sides = [side for columns in by_way.values() for side in _of_columns(columns, choice)]
+    # A second row that goes the same way is for another index, or a part of the liabilities.
+    if len(sides) > 1 and sides[0].effects[0].statement is not sides[1].effects[0].statement:
+        first, second = (side.effects[0] for side in sides[:2])
+        if first.step.way == second.step.way and first.amount.value * second.amount.value > 0:
+            if field is _DISCOUNT and len(sides) == len(choice.schemes) and not sides[0].percent:
+                sides = [_Side(tuple(effects), sum(side.size for side in sides), False)]
+            sides = sides[:1]
     return [
         side
         for side in sides[:2]
-        if any(field.allows(side.share_pct(owed) / effects[0].step) for owed in (choice.obligation, smallest))
+        if any(
+            field.allows(_per_step_pct([side], owed)) for owed in (choice.obligation, *_owed(choice)) if owed
+        )
     ]
 
 
 def _of_columns(effects: list[Effect], choice: Choice) -> _Sides:
     """A row's figures are the two sides of a step, or one for each scheme, or this year's and then others."""
-    sized = [(effect, size) for effect in effects if (size := _size(effect, choice))]
-    if not sized:
-        return []
-    percent = sized[0][0].amount.percent
-    sides = [_Side((effect,), abs(size), percent) for effect, size in sized]
+    sizes = [_size(effect, choice) for effect in effects]
+    percent = effects[0].amount.percent
+    sides = [
+        _Side((effect,), abs(size), percent) for effect, size in zip(effects, sizes, strict=True) if size
+    ]
     totals = [side for side in sides if side.effects[0].scope is Scope.TOTAL]
     if len(sides) > 2 and abs(sum(side.size for side in sides[:-1]) / sides[-1].size - 1) < 0.02:
         totals = sides[-1:]
-    if totals or len(effects) == 1:
+    if totals or len(sides) < 2:
         return (totals or sides)[:1]
-    alike = (
-        len(sides) > 1
-        and max(sides[0].size / sides[1].size, sides[1].size / sides[0].size) < _WIDEST_CONVEXITY
-    )
-    headed = len({effect.cell.heading if effect.cell else None for effect in effects}) == len(effects)
-    if alike and (
-        sized[0][1] * sized[1][1] < 0 or (effects[0].way in (0, None) and len(choice.schemes) == 1)
-    ):
+    first, second = [size for size in sizes if size][:2]
+    either_way = effects[0].step.way in (0, None) and len(choice.schemes) == 1
+    if max(abs(first / second), abs(second / first)) < _CONVEXITY and (first * second < 0 or either_way):
         return sides[:2]
-    if len(effects) == len(choice.schemes) or (headed and len(choice.schemes) > 1):
-        owed = [scheme.obligation * scheme.scale / choice.obligation for scheme in choice.schemes]
-        weighted = sum(side.size * share for side, share in zip(sides, owed, strict=False))
-        return [_Side(tuple(effects), weighted if percent else sum(side.size for side in sides), percent)]
+    headed = len({effect.cell.heading for effect in effects}) == len(effects)
+    if len(effects) == len(choice.schemes) or (headed and len(choice.schemes) > 1 and not percent):
+        weights = [owed / choice.obligation for owed in _owed(choice)] if percent else [1.0] * len(sizes)
+        return [
+            _Side(
+                tuple(effects),
+                sum(abs(size) * one for size, one in zip(sizes, weights, strict=True)),
+                percent,
+            )
+        ]
     return sides[:1]
 
 
 def _size(effect: Effect, choice: Choice) -> float:
     """With its sign. A heading's unit gives way to the obligation's where only that makes sense of the figure."""
-    amount, whole = effect.amount, choice.obligation
+    amount, whole, bounds = effect.amount, choice.obligation, effect.field.bounds
     if amount.percent:
         return amount.value
-    scales = (
-        [amount.scale]
-        if amount.scale
-        else [effect.scale, choice.parts[0].scale, 1.0 if amount.signed else None]
-    )
+    scales = [amount.scale] if amount.scale else [effect.scale, choice.parts[0].scale, 1.0 * amount.signed]
     sizes = [amount.value * scale for scale in scales if scale]
     for size in sizes:
-        for owed in (whole, *(scheme.obligation * scheme.scale for scheme in choice.schemes)):
-            if owed and _NEW_TOTAL[0] < abs(size) / owed < _NEW_TOTAL[1] and abs(size) / whole > 0.4:
+        for owed in (whole, *_owed(choice)):
+            if owed > 0.4 * whole and _NEW_TOTAL[0] < abs(size) / owed < _NEW_TOTAL[1]:
                 return round(abs(size) - owed)
-        if effect.field.bounds[0] / 20 < 100 * abs(size) / whole / effect.step < effect.field.bounds[1]:
+        if bounds[0] / 20 < 100 * abs(size) / whole / effect.step.size < bounds[1]:
             return size
     return sizes[0]
 
 
 def _per_step_pct(sides: Sequence[_Side], obligation: float) -> float:
-    return fmean(side.share_pct(obligation) / side.effects[0].step for side in sides)
+    return fmean(side.share_pct(obligation) / side.effects[0].step.size for side in sides)
 
 
 def _cited(
     text: Text, note: Note, choice: Choice, duration: float | None, field: Field, tables: list[_Sides]
 ) -> Iterator[Figure]:
-    whole, sides = choice.obligation, tables[0]
-    owed = [scheme.obligation * scheme.scale for scheme in choice.schemes]
-    checks, doubt = ["the mean of both ways"] * (len(sides) > 1), ""
+    whole, owed, doubt = choice.obligation, _owed(choice), choice.doubt
     each = [_per_step_pct(one, part) for one, part in zip(tables, owed, strict=False)]
-    values = [_per_step_pct(one, whole) for one in tables]
-    if len(tables) == len(owed) > 1 and all(map(field.allows, each)):
+    if summed := len(tables) == len(owed) > 1 and all(map(field.allows, each)):
         value = sum(pct * part for pct, part in zip(each, owed, strict=True)) / sum(owed)
-        checks, sides = ["the sum of each scheme's own"], [side for one in tables for side in one]
+        sides, checks = [side for one in tables for side in one], ["the sum of each scheme's own"]
     else:
-        value = values[0]
-        possible = [one for one in values if field.allows(one)]
-        if not field.allows(value) or max(possible) > _AGREE * min(possible):
+        possible = [one for one in tables if field.allows(_per_step_pct(one, whole))]
+        values = [_per_step_pct(one, whole) for one in possible or tables]
+        sides, value = (possible or tables)[0], values[0]
+        checks = ["the mean of both ways"] * (len(sides) > 1)
+        if max(values) > _ROUNDING * min(values):
             doubt = "The note gives several that differ, and they are not one for each scheme."
-        elif UNTOTALLED in choice.checks and len(sides[0].effects) == 1 and not duration:
+        elif not possible or (UNTOTALLED in choice.checks and len(sides[0].effects) == 1 and not duration):
             doubt = "It may be for only one of the schemes."
     first = sides[0].effects[0]
-    split = Scope.ABROAD in note.places and choice.parts[0].scope is Scope.HOME
-    if split and first.scope is not Scope.HOME and not sides[0].percent:
-        doubt = "It seems to be for the whole group, and the obligation is for the country's schemes."
-    if field is _DISCOUNT and duration:
-        checks.append("implies the stated duration")
-        if not _NEAR_THE_DURATION[0] <= value / duration <= _NEAR_THE_DURATION[1]:
+    if (
+        first.scope is not Scope.HOME
+        and not sides[0].percent
+        and (share := _share_of_group(note, choice)) < 1
+    ):
+        value, summed = value * share, True
+        checks.append(f"of the group's obligation, {share:.0%} of which is these schemes'")
+        if share < _NEARLY_ALL:
+            doubt = "It seems to be for the whole group, and the obligation is for the country's schemes."
+    if field is _DISCOUNT:
+        checks.append("implies the stated duration" if duration else "implies a possible duration")
+        if duration and not _NEAR_THE_DURATION[0] <= value / duration <= _NEAR_THE_DURATION[1]:
             doubt = f"It implies a duration of {value:.0f} years, and the note states {duration:g}."
-    checks.insert(0, f"for a step of {first.step:g} {field.of[0]}, in percent of the obligation")
-    spans = [effect.span for side in sides for effect in side.effects]
+    scaled = f"from a step of {first.step.size:g} {field.of[0]}, in percent of the obligation"
+    spans = [effect.statement.span for side in sides for effect in side.effects]
     figure = text.cite(
-        field.column,
-        round(value, 2),
-        *spans,
-        checks=tuple(checks),
-        doubt=doubt or choice.doubt,
-        cell=first.cell,
+        field.column, round(value, 2), *spans, checks=(scaled, *checks), doubt=doubt, cell=first.cell
     )
     yield figure
-    if field is _DISCOUNT and len(sides) == len(tables[0]) and (changes := _changes(sides, whole)):
-        for column, change in {"sensitivity_step": first.step, **changes}.items():
-            yield replace(
-                figure,
-                column=column,
-                value=change,
-                checks=figure.checks[1:] or ("implies a possible duration",),
-            )
+    if field is _DISCOUNT and not summed and (changes := _changes(sides, whole)):
+        for column, change in {"sensitivity_step": first.step.size, **changes}.items():
+            yield replace(figure, column=column, value=change, checks=figure.checks[-1:])
+
+
+def _share_of_group(note: Note, choice: Choice) -> float:
+    """How much of the group's obligation is the country's: nothing, if the note splits it and gives no total."""
+    if Scope.ABROAD not in note.places or choice.parts[0].scope is not Scope.HOME:
+        return 1.0
+    this_year = [one for one in note.balances if not one.lag]
+    largest = max(one.obligation * one.scale for one in (*this_year, *choice.parts))
+    abroad = {one.obligation * one.scale for one in this_year if one.scope is Scope.ABROAD}
+    group = max(largest, choice.obligation + sum(abroad)) if largest <= choice.obligation else largest
+    return choice.obligation / group if group > choice.obligation else 0.0
 
 
 def _changes(sides: _Sides, obligation: float) -> dict[str, float]:
     """A higher rate always lowers the obligation, so only the rate's direction need be read."""
     up, down = "obligation_change_rate_up", "obligation_change_rate_down"
     sizes = [float(round(side.share_pct(obligation) * obligation / 100)) for side in sides]
-    ways = [side.effects[0].way for side in sides]
+    ways = [side.effects[0].step.way for side in sides]
     if all(ways) and len(set(ways)) == len(ways):
         return dict((up, -size) if way == 1 else (down, size) for way, size in zip(ways, sizes, strict=True))
     # By convexity, a fall in the rate has the larger effect.

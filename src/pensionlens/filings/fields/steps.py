@@ -83,7 +83,7 @@ def _way(before: str, after: str) -> int | None:
     if not led and not _BOTH_WAYS.search(after) and (way := way_in(squash(after)[:12])):
         return way
     one_way = re.search(r"(?:in|de)crease (?:by|of) $", before) and "/" not in before and " or " not in before
-    if _BOTH_WAYS.search(before[-28:] + after) and not one_way:
+    if _BOTH_WAYS.search(before[-28 if way_in(squash(before)) else 0 :] + after) and not one_way:
         return 0
     signed = {"+": 1, "-": -1, "(": -1}.get(before[-1:]) or {"+": 1}.get(before.rstrip()[-1:])
     return signed or way_in(squash(before)) or None

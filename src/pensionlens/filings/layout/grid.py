@@ -8,7 +8,7 @@ from itertools import accumulate
 from pensionlens.filings.layout.cells import Cell, split_rows, with_spaced_thousands
 from pensionlens.filings.layout.tables import placed_rows
 from pensionlens.filings.layout.text import LONGEST_LINE, Text
-from pensionlens.filings.wording import says, squash
+from pensionlens.filings.wording import prints, says, squash
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,7 +61,6 @@ _SUB_LABEL = re.compile(r" -|:")
 _GRAMMAR = re.compile(
     r"\b(?:the|are|is|was|were|has|have|been|which|that|by|with|as|for|and|to|in|of|on|be|will)\b"
 )
-_VERB = re.compile(r"\b(?:are|is|was|were|has|have|will|follows|below)\b")
 _FOOTNOTE_MARK = re.compile(r"\(?[1-9a-f]\)?(?:, ?\(?[1-9a-f]\)?){0,3}|[*†‡]{1,3}")
 _TRAILING_HEADING = re.compile(r"(?: (?:(?:19|20)\d\d|[£$€]\S{0,5}|%)){2,24}$")
 _COLUMN_HEADING = re.compile(r"(?:19|20)\d\d|[£$€%]")
@@ -148,7 +147,8 @@ def lead(rows: Sequence[Row], index: int) -> str:
     for earlier in range(index, max(index - _MOST_SUB_ROWS, -1), -1):
         row = rows[earlier]
         if not _SUB_ROW.match(row.label):
-            return _SUB_LABEL.split(row.label)[0] if earlier < index else ""
+            start, *rest = _SUB_LABEL.split(row.label)
+            return start if earlier < index and (rest or not rows[index].label[0].isalpha()) else ""
         if row.above:
             return "" if row.above[-1].prose or row.above[-1].heads_columns else row.above[-1].text
     return ""
@@ -225,7 +225,7 @@ def is_prose(text: str) -> bool:
     small_words = len(_GRAMMAR.findall(text))
     return (
         small_words >= 4
-        or bool(_VERB.search(text))
+        or prints("verb", text)
         or (text.endswith(".") and text[-4:].islower() and "p.a" not in text)
     )
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import accumulate, groupby, pairwise
 from typing import NamedTuple
 
 from pensionlens.filings.layout.cells import plain
@@ -42,11 +42,8 @@ def _laid(
     reach = 0 if ruled else (columns[0].right - columns[0].left) / 2
     pieces = [piece for piece in line if piece.right > min(edge, columns[0].left) - reach]
     # A converter can leave out the empty cell over the labels, which moves the headings one to the left.
-    if ruled and len(line) == len(columns) > 1 and line[-1].right <= columns[-1].left:
-        if len({_shape(piece.text) for piece in line}) < len(line) and _shape(line[0].text) == _shape(
-            line[1].text
-        ):
-            pieces = list(line)
+    if len(line) == len(columns) > len(pieces) > 0 and _shape(line[0].text) == _shape(line[1].text):
+        pieces = list(line)
     if len(pieces) == len(columns) and (not ruled or len(pieces) == len(line)):
         return [piece.text for piece in pieces]
     met = [_columns_under(piece, columns, ruled) for piece in pieces]
@@ -78,7 +75,10 @@ def _columns_under(piece: Piece, columns: list[Extent], ruled: bool) -> list[int
 
 
 def _blocks(below: list[tuple[str, ...]]) -> list[range]:
-    """Runs of columns that each begin as the first does, as under "UK, Other, UK, Other" or "2024, 2023, 2024"."""
+    """Runs of columns under one heading, or that each begin as the first does, as under "UK, Other, UK, Other" or "2024, 2023, 2024"."""
+    runs = [len(list(run)) for _, run in groupby(heading[:1] for heading in below)]
+    if len(runs) > 1 < min(runs):
+        return [range(end - length, end) for end, length in zip(accumulate(runs), runs, strict=True)]
     for depth in (1, 2):
         names = [_name(heading[:depth]) for heading in below]
         starts = [place for place, name in enumerate(names) if name == names[0]]

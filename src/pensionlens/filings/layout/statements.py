@@ -14,7 +14,7 @@ from pensionlens.filings.wording import says
 _MOST_LINES, _FULL_LINE = 25, 60
 _SENTENCE_END = re.compile(r"(?<=[a-z\d)%'”])(?<!\bp\.a)(?<!\bc)(?<!approx)\. ?(?=[A-Z][a-z ]|\([a-z\d]\) )")
 _GOES_ON = re.compile(
-    r"(?:\b(?:of|the|in|by|an?|and|or|to|for|from|is|are|be|at|as|approximately|further|aged?)|,)$"
+    r"(?:(?<!/)\b(?:of|the|in|by|an?|and|or|to|for|from|is|are|be|at|as|approximately|further|aged?)|,)$"
 )
 _ENDS_IN_A_FIGURE = re.compile(r"(?:[\d%)]|\dm|years|n/a| -)$")
 _ONLY_FIGURES = re.compile(r"[-+(£$€ ]{0,4}\d[\d.,()%m£$€ -]{0,60}")

@@ -31,7 +31,7 @@ class Column:
 # A column of changes, or of forecasts, is no year's.
 _NO_YEAR = 99
 # How far above a row its table's headings, its section's title and the paragraph about it can be.
-_TABLE_ROWS, _SECTION_LINES, _PARAGRAPH_LINES = 45, 220, 30
+_TABLE_ROWS, _SECTION_LINES, _PARAGRAPH_LINES, _INTRODUCTION_LINES = 45, 220, 30, 4
 
 
 class Headings:
@@ -212,23 +212,21 @@ class Headings:
             return found, True
         return self.section_places(self.rows[index].line), False
 
-    def is_under_a_title_of_health(self, index: int) -> bool:
-        """Whether the row's label, or the nearest title in its table, names only a medical plan."""
-        titles = (
-            words.text
-            for earlier in self.table_of(index)
-            for words in reversed(self.rows[earlier].heading_lines)
-            if not words.heads_columns
-        )
-        named = next(
-            (
-                text
-                for text in (self.rows[index].label, *titles)
-                if Scope.HEALTH in self.scopes_in(text) or says("pensions_too", squash(text))
-            ),
-            "",
-        )
-        return Scope.HEALTH in self.scopes_in(named) and not says("pensions_too", squash(named))
+    def is_of_a_medical_plan(self, index: int) -> bool:
+        """Whether the nearest words that name a kind of plan, in the row's table or just over it, name only that."""
+        table = [self.rows[earlier] for earlier in self.table_of(index)]
+        within = (words for row in table for words in reversed(row.heading_lines) if not words.heads_columns)
+        over = [words for words in table[-1].above if words not in table[-1].heading_lines][
+            -_INTRODUCTION_LINES:
+        ]
+        # A British note's paragraph on medical plans often comes just before a table of its pensions.
+        over = [words for words in over if self.country == "US" or not words.prose]
+        for text in (table[0].label, *(words.text for words in (*within, *reversed(over)))):
+            if says("pensions_too", squash(text)):
+                return False
+            if Scope.HEALTH in self.scopes_in(text):
+                return True
+        return False
 
     def section_places(self, line: int) -> set[Scope]:
         """The places that the title or the paragraph above a line speaks of."""
