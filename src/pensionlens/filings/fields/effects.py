@@ -158,7 +158,11 @@ class _Reader:
             self._headings, self._heading, cells, [one[0].value if one else 0 for one in amounts]
         )
         by_country = any(column.scope in (Scope.HOME, *FOREIGN) for column in columns)
-        named = self._titled or self._places_in(over) or self._places_in(self._introduction)
+        named = (
+            self._titled
+            or (set() if by_country else self._places_in(over))
+            or self._places_in(self._introduction)
+        )
         whose = self._whose(self._places_in(label) or named)
         own = targets_in(label)[:1] if len({column.target for column in columns}) == 1 else []
         unit = unit_in(over) or unit_in(self._introduction) or unit_in(label)

@@ -20,7 +20,7 @@ from pensionlens.filings.scope.units import unit_in
 from pensionlens.filings.wording import WORDING, prints, says, squash
 
 _AGE, _LATER, _YEARS = (FIELDS[f"life_expectancy_{name}"] for name in ("age", "future_years", "male"))
-_MOST_ROWS_BETWEEN = 3
+_MOST_ROWS_BETWEEN, _WIDEST_GAP_YEARS = 3, 10
 _AGES_AT_DEATH = (78, 99)
 _MEMBER = {
     name: re.compile("|".join(patterns), re.IGNORECASE) for name, patterns in WORDING["member"].items()
@@ -263,8 +263,9 @@ def _life_cells(row: Row) -> tuple[Cell, ...]:
     if not row.is_placed and len(cells) > 1 and 35 <= cells[0].value <= 70 and not cells[0].decimals:
         cells = cells[1:]
     figures = [cell for cell in cells if not cell.nil]
-    if len(cells) == 1 and not (row.is_placed or cells[0].decimals or _MEMBER["aged"].search(row.label)):
-        return ()  # A page's number can end a line.
+    is_bare = not (row.is_placed or any(cell.decimals for cell in cells) or _MEMBER["aged"].search(row.label))
+    if is_bare and (len(cells) == 1 or abs(cells[0].value - cells[1].value) > _WIDEST_GAP_YEARS):
+        return ()  # A page's number and a note's can end a line.
     return (
         cells
         if figures

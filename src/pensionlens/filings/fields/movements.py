@@ -70,9 +70,12 @@ def _closing_row(rows: list[Row], opening: int) -> int | None:
             continue
         cell = row.amounts[0]
         is_a_flow = FIELDS["benefits_paid"].is_in(row.key) or "contribution" in row.key
+        is_a_subtotal = not row.key and any(
+            says("closing", later.key) for later in rows[index + 1 : index + 4]
+        )
         if (
             index > opening + 2
-            and not is_a_flow
+            and not (is_a_flow or is_a_subtotal)
             and cell.value
             and abs(cell.value - total) <= 2.01 * 10.0**-cell.decimals
         ):

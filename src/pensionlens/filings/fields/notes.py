@@ -24,7 +24,7 @@ from pensionlens.filings.scope.plans import Plans, Scope
 from pensionlens.filings.scope.units import Unit, usual_unit
 from pensionlens.filings.wording import CURRENCIES, WORDING, printed_matches, prints, says, squash
 
-_MOST_PASSAGES, _MOST_MENTIONS = 4, 60
+_MOST_PASSAGES, _MOST_MENTIONS, _LONGEST_PRINTED_LINE = 4, 60, 200
 # A note's words lie no further apart than this, and its tables no further than this from them.
 _GAP_LINES, _MARGIN_LINES = 170, 60
 _DENIAL = re.compile(
@@ -229,13 +229,19 @@ def _places_in_report(text: Text, headings: Headings) -> set[Scope]:
 
 
 def _places_of_a_scheme(text: Text, line: int, headings: Headings) -> set[Scope]:
-    packed = text.packed_lines[line][:1000]
-    around = "".join(text.packed_lines[max(line - 1, 0) : line + 2])[:3000]
-    if not says("a_scheme", packed) or says("not_defined_benefit", around) or says("asset_class", packed):
-        return set()
+    """Those that a line names, unless it or its neighbours speak of another kind of scheme."""
     words = text.passage(line, line)
-    places = headings.places_in(words)
-    return set() if Scope.HEALTH in places or " no defined benefit" in words else places
+    is_a_paragraph = len(words) > _LONGEST_PRINTED_LINE
+    around = "" if is_a_paragraph else "".join(text.packed_lines[max(line - 1, 0) : line + 2])[:3000]
+    found: set[Scope] = set()
+    for part in _CLAUSE_END.split(words) if is_a_paragraph else [words]:
+        key = squash(part)
+        if says("a_scheme", key) and not (
+            says("not_defined_benefit", around + key) or says("asset_class", key)
+        ):
+            places = headings.places_in(part)
+            found |= set() if Scope.HEALTH in places or " no defined benefit" in part else places
+    return found
 
 
 def _rows_after_abroad(headings: Headings) -> list[int]:

@@ -160,7 +160,7 @@ def _key(note: Note, index: int) -> str:
     key = key[-60:] if len(row.label) > 90 else key
     if "inflation" not in key or any(says(name, key) for name in _INDICES):
         return key
-    below = (one for one in note.statements if one.prose and 0 < one.first_line - row.line < 15)
+    below = (one for one in note.statements if one.prose and 0 < one.first_line - row.line < 20)
     if row.cells[0].pair:
         both = any(all(says(name, squash(one.text)) for name in _INDICES) for one in below)
         return key + "".join(_INDICES) * both

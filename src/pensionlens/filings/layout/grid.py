@@ -82,10 +82,10 @@ def rebuild(text: Text, passage: range) -> list[Row]:
         if (row := placed.get(line - passage.start)) is None:
             grid.add_bare_line(line, words)
         elif row.cells:
-            grid.add_row(line, row.label, row.cells, wraps=not text.source[line].table)
+            grid.add_row(line, row.label, row.cells, not text.source[line].table, row.lines_above)
         elif row.is_heading:
             grid.above.append(Words(line, " ".join(words.split()), False, heads_columns=True))
-        else:
+        elif row.label:
             grid.add_title(line, row.label, wraps=not text.source[line].table)
     rows = grid.rows
     return [
@@ -101,10 +101,14 @@ class _Grid:
         self._spaced_thousands = spaced_thousands
         self._stacked = False
 
-    def add_row(self, line: int, label: str, cells: tuple[Cell, ...], wraps: bool) -> None:
+    def add_row(
+        self, line: int, label: str, cells: tuple[Cell, ...], wraps: bool, lines_above: int = 0
+    ) -> None:
         if wraps and label[:1].isupper():
             self._finish_label()
-        first_line, label = _whole_label(line, label, self.above) if wraps or not label else (line, label)
+        first_line, label = (
+            _whole_label(line - lines_above, label, self.above) if wraps or not label else (line, label)
+        )
         self._stacked = len(cells) == 1 and bool(label) and cells[0].heading is None
         self.rows.append(Row(first_line, line, label, squash(label), cells, tuple(self.above)))
         self.above = []

@@ -23,12 +23,12 @@ def overlap(piece: Piece | Extent, column: Extent) -> float:
 
 
 def headings_over(
-    lines: list[Sequence[Piece]], columns: list[Extent], edge: float, ruled: bool
+    lines: list[Sequence[Piece]], columns: list[Extent], stub: Extent, ruled: bool
 ) -> list[tuple[str, ...]]:
-    """Each column's headings, from the top down. `edge` is where the rows' labels end."""
+    """Each column's headings, from the top down. `stub` is where the rows' labels are."""
     headings: list[tuple[str, ...]] = [()] * len(columns)
     for pieces in reversed(lines):
-        laid = _laid(pieces, columns, edge, ruled, headings)
+        laid = _laid(pieces, columns, stub, ruled, headings)
         headings = [
             (text, *below) if text and text not in below[:1] else below
             for text, below in zip((" ".join(plain(text).split()) for text in laid), headings, strict=True)
@@ -37,10 +37,12 @@ def headings_over(
 
 
 def _laid(
-    line: Sequence[Piece], columns: list[Extent], edge: float, ruled: bool, below: list[tuple[str, ...]]
+    line: Sequence[Piece], columns: list[Extent], stub: Extent, ruled: bool, below: list[tuple[str, ...]]
 ) -> list[str]:
-    reach = 0 if ruled else (columns[0].right - columns[0].left) / 2
-    pieces = [piece for piece in line if piece.right > min(edge, columns[0].left) - reach]
+    if ruled:
+        pieces = [piece for piece in line if piece.right > columns[0].left]
+    else:
+        pieces = [piece for piece in line if piece.left > (stub.left + stub.right) / 2]
     # A converter can leave out the empty cell over the labels, which moves the headings one to the left.
     if len(line) == len(columns) > len(pieces) > 0 and _shape(line[0].text) == _shape(line[1].text):
         pieces = list(line)

@@ -3,21 +3,22 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
+from itertools import islice, pairwise
+from math import inf
 from typing import NamedTuple
 
 from pensionlens.filings.layout.cells import NIL, Cell, figures_in, plain
+from pensionlens.filings.layout.mending import mended
 from pensionlens.filings.layout.spans import Extent, headings_over, overlap
 from pensionlens.filings.sources.pages import Line, Piece
 
-_MOST_COLUMNS, _MOST_HEADINGS, _LONGEST_CELL = 40, 12, 90
+_MOST_COLUMNS, _MOST_HEADINGS, _LONGEST_CELL, _SHORTEST_WRAPPED = 40, 12, 90, 10
 # A table without headings goes on from one that ends this few lines above it.
 _CONTINUES_WITHIN = 6
 # Figures that are set a little apart are in one column if the gap is under this share of the columns' spacing.
 _SAME_COLUMN = 0.3
 _AMOUNT = re.compile(r"[£$€] ?\(?(?!0 ?00)\d|\d ?(?:%|per ?cent|m\b|million)")
 _UNIT = re.compile(r"[£$€]|million|thousand|^%$", re.IGNORECASE)
-_OPEN_RANGE = re.compile(r"\d{1,2}(?:\.\d{1,3})? ?%? ?(?:-|to)")
 _NOTES = re.compile(r"notes?", re.IGNORECASE)
 _PERCENT = re.compile(r"(?:^|[ (])% ?(?:p\.?a\.?)?\)?$")
 
@@ -28,6 +29,7 @@ class TableLine(NamedTuple):
     label: str
     cells: tuple[Cell, ...] = ()
     is_heading: bool = False
+    lines_above: int = 0  # That the row's cells wrap from. Each of them is given as an empty title.
 
 
 @dataclass
@@ -47,9 +49,9 @@ def placed_rows(lines: Sequence[Line]) -> dict[int, TableLine]:
     """By index, the lines that are in tables. A row whose cells fit no columns is left out, to be read as text."""
     found: dict[int, TableLine] = {}
     before: tuple[int, list[tuple[str, ...]]] = (0, [])
-    lines = [_with_whole_ranges(line) if len(line.pieces) > 2 else line for line in lines]
+    lines, starts = mended(lines)
     for run in _runs(lines):
-        figures = {piece: figures_in(piece.text) for at in run for piece in lines[at].pieces}
+        figures = _figures(lines, run)
         for table in _tables(lines, run, figures):
             body = [lines[at] for at in table.body]
             edge = _figures_start(body, figures)
@@ -58,7 +60,7 @@ def placed_rows(lines: Sequence[Line]) -> dict[int, TableLine]:
             if not 0 < len(columns) <= _MOST_COLUMNS:
                 continue
             over = [lines[at].pieces for at in table.headings[-_MOST_HEADINGS:]]
-            headings = headings_over(over, columns, edge, ruled=bool(body[0].table))
+            headings = headings_over(over, columns, _stub(body, values, edge), ruled=bool(body[0].table))
             if len(before[1]) == len(columns) and _goes_on(table, headings, *before):
                 headings = [old + new for old, new in zip(before[1], headings, strict=True)]
             before = table.body[-1], [heading[-_MOST_HEADINGS:] for heading in headings]
@@ -70,19 +72,20 @@ def placed_rows(lines: Sequence[Line]) -> dict[int, TableLine]:
             for at, pieces, cells in zip(table.body, values, rows, strict=True):
                 if cells:
                     stub = lines[at].pieces[: len(lines[at].pieces) - len(pieces)]
-                    found[at] = TableLine(_joined(stub), cells)
+                    found |= dict.fromkeys(range(starts.get(at, at), at), TableLine(""))
+                    found[at] = TableLine(_joined(stub), cells, lines_above=at - starts.get(at, at))
     return found
 
 
-def _with_whole_ranges(line: Line) -> Line:
-    """A range can be set as "2.5 -" and "3.1%"."""
-    pieces: list[Piece] = []
-    for piece in line.pieces:
-        if pieces and _OPEN_RANGE.fullmatch(plain(pieces[-1].text)):
-            pieces[-1] = pieces[-1]._replace(text=f"{pieces[-1].text} {piece.text}", right=piece.right)
-        else:
-            pieces.append(piece)
-    return line._replace(pieces=tuple(pieces))
+def _figures(lines: Sequence[Line], run: list[int]) -> _Figures:
+    """What each cell holds. A figure that stands under the start of a label is the end of that label."""
+    figures = {piece: figures_in(piece.text) for at in run for piece in lines[at].pieces}
+    for above, at in pairwise(run):
+        label, first = lines[above].pieces[0], lines[at].pieces[0]
+        is_a_label = len(label.text) > _SHORTEST_WRAPPED and not figures[label] and not lines[at].table
+        if is_a_label and abs(first.left - label.left) < (label.right - label.left) / 8:
+            figures[first] = ()
+    return figures
 
 
 def _joined(pieces: Sequence[Piece]) -> str:
@@ -104,24 +107,28 @@ def _runs(lines: Sequence[Line]) -> Iterator[list[int]]:
 
 
 def _tables(lines: Sequence[Line], run: list[int], figures: _Figures) -> Iterator[_Table]:
-    """A table ends at new headings, or at a line of text that runs on across its figures."""
+    """A table ends at new headings, at a line of text that runs across its figures, or with its column of text."""
     table = _Table()
-    margin = min(lines[at].pieces[0].left for at in run)
     for place, at in enumerate(run):
-        pieces = lines[at].pieces
-        below = [lines[later] for later in run[place + 1 : place + 5]]
-        near = [lines[table.body[-1]]] if table.body else below
-        edge = _figures_start(near, figures)
-        if _is_row(lines[at], table, below, figures):
+        line, below = lines[at], [lines[later] for later in run[place + 1 : place + _MOST_HEADINGS]]
+        if table.body and not line.table and _is_elsewhere(line, [lines[row] for row in table.body[-3:]]):
+            yield table
+            table = _Table(stacked=True)
+        if _is_row(line, table, below, figures):
             table.body.append(at)
             continue
-        alone = len({piece.text for piece in pieces}) == 1
-        in_stub = alone and pieces[0].left < (margin + edge) / 2
-        if in_stub and (lines[at].table or pieces[0].right <= edge):
-            table.titles += [at] * bool(table.body or lines[at].table)
+        rows = (near for near in below if any(figures[piece] for piece in near.pieces[1:]))
+        near = [lines[row] for row in table.body[-3:]] or list(islice(rows, 2)) or below[:4]
+        edge = _figures_start(near, figures)
+        margin = min(other.pieces[0].left for other in (line, *near))
+        in_stub = (
+            len({piece.text for piece in line.pieces}) == 1 and line.pieces[0].left < (margin + edge) / 2
+        )
+        if in_stub and (line.table or line.pieces[0].right <= edge):
+            table.titles += [at] * bool(table.body or line.table)
             continue
         is_text = in_stub or (
-            not lines[at].table and max(len(piece.text) for piece in pieces) > _LONGEST_CELL
+            not line.table and max(len(piece.text) for piece in line.pieces) > _LONGEST_CELL
         )
         if table.body:
             yield table
@@ -134,12 +141,20 @@ def _tables(lines: Sequence[Line], run: list[int], figures: _Figures) -> Iterato
         yield table
 
 
+def _is_elsewhere(line: Line, rows: list[Line]) -> bool:
+    reach = Extent(min(row.pieces[0].left for row in rows), max(row.pieces[-1].right for row in rows))
+    return (
+        overlap(Extent(line.pieces[0].left, line.pieces[-1].right), reach) < 0
+        and len(line.pieces[0].text) > 12
+    )
+
+
 def _figures_start(lines: Sequence[Line], figures: _Figures) -> float:
     """Where the labels end and the columns begin."""
     after_first = [piece for line in lines for piece in line.pieces[1:]]
     return min(
         (piece.left for piece in [piece for piece in after_first if figures[piece]] or after_first),
-        default=float("inf"),
+        default=inf,
     )
 
 
@@ -166,6 +181,17 @@ def _values(line: Line, edge: float, figures: _Figures) -> tuple[Piece, ...]:
         if piece.right > edge and (place or figures[piece] or piece.left >= edge):
             return line.pieces[place:]
     return ()
+
+
+def _stub(body: list[Line], values: list[tuple[Piece, ...]], edge: float) -> Extent:
+    """How far the rows' labels reach."""
+    labels = [
+        piece for line, own in zip(body, values, strict=True) for piece in line.pieces if piece not in own
+    ]
+    return Extent(
+        min((piece.left for piece in labels), default=-inf),
+        min(max((piece.right for piece in labels), default=-inf), edge),
+    )
 
 
 def _columns(values: list[tuple[Piece, ...]], figures: _Figures, ruled: bool) -> list[Extent]:

@@ -100,13 +100,23 @@ class Headings:
             lags = [lags[0] + (place // year_before) % 2 for place in range(width)]
         if lags.count(min(lags)) == 1:
             scopes = [Scope.UNSTATED] * width
-        elif all(cell.heading for cell in cells) and len({cell.heading for cell in cells}) > 1:
+        elif self._has_own_headings(index, cells):
             scopes = [self.plans.scope_of(cell.heading or ()) for cell in cells]
             for place in totals:
                 scopes[place] = Scope.TOTAL if scopes[place] is Scope.SCHEME else scopes[place]
         else:
             scopes = self._column_scopes(index, lags, totals)
         return [Column(lag, scope, dated) for lag, scope in zip(lags, scopes, strict=True)]
+
+    def _has_own_headings(self, index: int, cells: Sequence[Cell]) -> bool:
+        """Whether the cells' headings tell them apart, and have every country that the table's headings name."""
+        if not all(cell.heading for cell in cells) or len({cell.heading for cell in cells}) == 1:
+            return False
+        own = self.places_in(" ".join(" ".join(cell.heading or ()) for cell in self.rows[index].cells))
+        across = (
+            self.places_in(words.text) for words in self.rows[self.header(index)].above if words.heads_columns
+        )
+        return all(len(named) < 2 or named <= own for named in across)
 
     def _placed_lags(self, index: int, cells: Sequence[Cell]) -> tuple[list[int], bool] | None:
         if not all(cell.heading for cell in cells):
