@@ -66,7 +66,7 @@ def _year(text: Text, notes: list[Note], lag: int) -> list[Figure]:
     if not figures:
         return []
     duration = read_duration(text, notes[0], lag)
-    figures += [*filter(None, [duration]), *read_lives(text, notes[0], lag)]
+    figures += [*filter(None, [duration]), *read_lives(text, notes[0], choice, lag)]
     if choice and not lag:
         figures += read_sensitivities(text, notes[0], choice, float(duration.value) if duration else None)
     order = list(FIELDS)

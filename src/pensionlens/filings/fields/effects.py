@@ -26,7 +26,8 @@ _ONLY_A_CHANGE = re.compile(
     r"|change|assumption|rate|per|cent|annum|percentage|basis|points?|bps?|pa|m|million|longer|shorter|older|younger"
     r"|approximately|around)\b|[^a-z]"
 )
-_MOST_HEADING_LINES, _MOST_LINES_APART = 30, 14
+_OTHER_WAY = re.compile(r"[ ,)(]{0,3}(?:(?:in|de)crease )?(?:or\b|and\b|/)")
+_MOST_HEADING_LINES, _MOST_LINES_APART, _MOST_BETWEEN_WAYS = 30, 14, 70
 
 
 @dataclass(frozen=True)
@@ -243,7 +244,9 @@ class _Reader:
         found = [effect for effect in found if effect.of_obligation] or found
         # A second amount is the other side, if the step goes both ways. Otherwise it is a part of the first.
         if step.way == 0 and len(found) > 1 and found[0].amount.percent == found[1].amount.percent:
-            return [replace(effect, step=step._replace(way=None)) for effect in found[:2]]
+            between = words[found[0].amount.end : found[1].amount.start]
+            if _OTHER_WAY.match(between) and len(between) < _MOST_BETWEEN_WAYS:
+                return [replace(effect, step=step._replace(way=None)) for effect in found[:2]]
         return found[:1]
 
 

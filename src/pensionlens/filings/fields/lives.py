@@ -7,16 +7,18 @@ from collections.abc import Generator, Iterator
 from dataclasses import dataclass, fields, replace
 
 from pensionlens.filings.fields.assumptions import home_cells
-from pensionlens.filings.fields.declared import FIELDS, fields_of
+from pensionlens.filings.fields.declared import FIELDS, Field, fields_of
 from pensionlens.filings.fields.notes import Note
 from pensionlens.filings.layout.cells import Cell
 from pensionlens.filings.layout.grid import Row
 from pensionlens.filings.layout.statements import Statement
 from pensionlens.filings.layout.text import Text
-from pensionlens.filings.records import Figure
+from pensionlens.filings.records import WEIGHTED, Figure
+from pensionlens.filings.scope.choice import Choice
 from pensionlens.filings.scope.columns import names_over_columns
 from pensionlens.filings.scope.plans import FOREIGN, Scope
 from pensionlens.filings.scope.units import unit_in
+from pensionlens.filings.scope.weights import weights
 from pensionlens.filings.wording import WORDING, prints, says, squash
 
 _AGE, _LATER, _YEARS = (FIELDS[f"life_expectancy_{name}"] for name in ("age", "future_years", "male"))
@@ -57,13 +59,14 @@ class _Life:
     years: float
     span: tuple[int, int]
     is_home: bool
-    cell: Cell | None = None
+    source: tuple[Row, Cell] | None = None
 
 
-def read_lives(text: Text, note: Note, lag: int) -> list[Figure]:
+def read_lives(text: Text, note: Note, choice: Choice | None, lag: int) -> list[Figure]:
     year = note.headings.year_end.year if note.headings.year_end else 0
     found = list(_in_tables(note, lag, year)) or ([] if lag else list(_in_sentences(note, year)))
-    found = _with_ages([life for life in found if life.is_home] or found)
+    found = [life for life in found if life.is_home] or found
+    found = _with_ages([life for life in found if not _is_of_another_valuation(note, life)] or found)
     ages = Counter(
         age for age, _ in {(life.member.age, (life.member.sex, life.member.when)) for life in found}
     )
@@ -93,26 +96,55 @@ def read_lives(text: Text, note: Note, lag: int) -> list[Figure]:
     lives = [life for life in found if life.member.when == "now"] + future
     for field in fields_of("lives"):
         if own := [life for life in lives if (life.member.sex, life.member.when) == field.of]:
-            figures += _cited(text, field.column, own, age)
+            figures.append(_cited(text, note, choice, field, own, age, lag))
     return _if_in_order(figures)
 
 
-def _cited(text: Text, column: str, lives: list[_Life], age: int | None) -> Iterator[Figure]:
-    life = lives[0]
-    at_death = life.years >= _AGES_AT_DEATH[0]
-    values = {
-        round(one.years - (age or 0), 2) if one.years >= _AGES_AT_DEATH[0] else one.years for one in lives
-    }
-    doubt = "The note gives more than one for the country's schemes." * (len(values) > 1)
-    if not all(map(_YEARS.allows, values)):
-        doubt = "It is an age at death, and the age that it counts from is not given."
-    checks = (
-        ("an age at death, less the age that it counts from",)
-        if at_death
-        else ("among the life expectancies",)
+def _is_of_another_valuation(note: Note, life: _Life) -> bool:
+    """Whether it follows words on a shared scheme or a funding valuation, with no accounting rate since."""
+    since = max(
+        (
+            note.headings.rows[rate.index].line
+            for rate in note.rates
+            if note.headings.rows[rate.index].line < life.span[0]
+        ),
+        default=0,
     )
-    value = round(life.years - (age or 0), 2) if at_death else life.years
-    yield text.cite(column, value, life.span, checks=checks, doubt=doubt, cell=life.cell)
+    before = " ".join(
+        one.text for one in note.statements if max(since, life.span[0] - 25) < one.line < life.span[0]
+    )
+    return prints("shared_scheme", before) or (not since and says("funding_basis", squash(before)))
+
+
+def _cited(
+    text: Text, note: Note, choice: Choice | None, field: Field, lives: list[_Life], age: int | None, lag: int
+) -> Figure:
+    first, checks = lives[0], ["among the life expectancies"]
+    values = [round(one.years - (age or 0) * (one.years >= _AGES_AT_DEATH[0]), 2) for one in lives]
+    checks += ["an age at death, less the age that it counts from"] * (values[0] != first.years)
+    sources = [one.source for one in lives if one.source]
+    value, spans, doubt = values[0], [first.span], ""
+    if not all(map(field.allows, values)):
+        doubt = "It is an age at death, and the age that it counts from is not given."
+    elif len(set(values)) > 1:
+        if (
+            choice
+            and not choice.doubt
+            and sources
+            and (shares := weights(note.headings, choice, sources, lag))
+        ):
+            value, spans = shares.mean(values), [*(one.span for one in lives), *shares.spans]
+            checks += [WEIGHTED, shares.working(values)]
+        else:
+            doubt = "The note gives more than one for the country's schemes, and not the obligation of each."
+    return text.cite(
+        field.column,
+        value,
+        *spans,
+        checks=tuple(checks),
+        doubt=doubt,
+        cell=sources[0][1] if sources else None,
+    )
 
 
 def _if_in_order(figures: list[Figure]) -> list[Figure]:
@@ -244,7 +276,9 @@ def _in_tables(note: Note, lag: int, year: int) -> Iterator[_Life]:
                     else [(whose.sex, cell.value)]
                 )
                 for sex, years in halves:
-                    yield _Life(replace(whose, sex=sex), years, row.span, rate.scope is Scope.HOME, cell)
+                    yield _Life(
+                        replace(whose, sex=sex), years, row.span, rate.scope is Scope.HOME, (row, cell)
+                    )
 
 
 def _is_of_lives(words: str) -> bool:

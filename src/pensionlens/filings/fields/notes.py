@@ -1,10 +1,7 @@
 """The passages of a report that hold a pension note, with all that their tables give."""
 
-import re
-from collections import Counter
 from dataclasses import dataclass, replace
 from datetime import date
-from itertools import islice
 
 from pensionlens.filings.fields.assumptions import Rate, discount_rows, with_assumptions_as_rows
 from pensionlens.filings.fields.balances import (
@@ -20,17 +17,14 @@ from pensionlens.filings.layout.statements import Statement, statements
 from pensionlens.filings.layout.text import Text
 from pensionlens.filings.records import Country
 from pensionlens.filings.scope.columns import Headings
+from pensionlens.filings.scope.places import places_of_schemes
 from pensionlens.filings.scope.plans import Plans, Scope
 from pensionlens.filings.scope.units import Unit, usual_unit
-from pensionlens.filings.wording import CURRENCIES, WORDING, printed_matches, prints, says, squash
+from pensionlens.filings.wording import CURRENCIES, WORDING, prints, says, squash
 
-_MOST_PASSAGES, _MOST_MENTIONS, _LONGEST_PRINTED_LINE = 4, 60, 200
+_MOST_PASSAGES = 4
 # A note's words lie no further apart than this, and its tables no further than this from them.
 _GAP_LINES, _MARGIN_LINES = 170, 60
-_DENIAL = re.compile(
-    r"\b(?:ha(?:s|ve) no|not (?:have|operate|sponsor|maintain|offer|provide)(?: an?y?)?|are no)(?: [\w.]{2,12})? $"
-)
-_CLAUSE_END = re.compile(r"(?<=[a-z)])\. |defined contribution|money purchase")
 
 
 @dataclass(frozen=True)
@@ -109,7 +103,10 @@ def _note(text: Text, passage: range, country: Country, year_end: date | None) -
             if ROLLS_FORWARD in one.checks or not prints("shared_scheme", _before(text, headings, one))
         ]
     rates = discount_rows(headings)
-    places = _places(text, passage, headings, bool(rates) and rates[0].scope in (Scope.ABROAD, Scope.OTHER))
+    core = passage[_MARGIN_LINES // 2 : -_MARGIN_LINES // 2]
+    places = places_of_schemes(
+        text, words, core, headings.plans, bool(rates) and rates[0].scope in (Scope.ABROAD, Scope.OTHER)
+    )
     if any(rate.scope is Scope.HOME for rate in rates) or any(
         one.scope is Scope.HOME and one.firm_scope for one in balances
     ):
@@ -167,81 +164,6 @@ def _unit_by_prose(text: Text, balance: Balance) -> Unit | None:
 def _before(text: Text, headings: Headings, balance: Balance, lines: int = 15) -> str:
     line = headings.rows[balance.index].line
     return text.passage(line - lines, line)
-
-
-def _places(text: Text, passage: range, headings: Headings, rate_is_abroad: bool) -> set[Scope]:
-    """Where the note says that its defined-benefit schemes are, or shows it by the country's own terms."""
-    words = text.passage(passage.start, passage.stop)
-    clauses = _clauses(words)
-    named = Counter(place for clause in clauses for place in headings.places_in(clause))
-    places = set(named)
-    mostly_abroad = named[Scope.ABROAD] > len(clauses) / 8
-    signs = {match[0].lower() for match in printed_matches(f"{headings.country}_signs", words)}
-    # One term of the country's is too little against a first table that follows words about schemes abroad.
-    if (
-        headings.country == "US"
-        and prints("savings_plan", words)
-        and (
-            any(
-                Scope.HOME in _places_of_a_scheme(text, line, headings)
-                for line in passage[_MARGIN_LINES // 2 : -_MARGIN_LINES // 2]
-            )
-            or not (clauses and headings.places_in(clauses[0]) - {Scope.HEALTH} == {Scope.ABROAD})
-        )
-    ):
-        signs.add("savings plan")
-    if len(signs) > (rate_is_abroad and Scope.ABROAD in named):
-        places.add(Scope.HOME)
-    elif Scope.HOME not in places:
-        about = Counter(
-            place
-            for line in passage[_MARGIN_LINES // 2 : -_MARGIN_LINES // 2]
-            for place in _places_of_a_scheme(text, line, headings)
-        )
-        places |= {Scope.HOME} if about[Scope.HOME] and not mostly_abroad else set()
-        places |= {Scope.ABROAD} if about[Scope.ABROAD] > 1 else set()
-        if Scope.HOME not in places and not mostly_abroad:
-            elsewhere = _places_in_report(text, headings)
-            places |= elsewhere & {Scope.HOME} if prints(f"{headings.country}_hints", words) else elsewhere
-        # A note that names no country can still show by its terms that it is not this one's.
-        if Scope.HOME not in places and (
-            prints("abroad_signs", words) or not says(f"{headings.country}_usual", squash(words))
-        ):
-            places.add(Scope.ABROAD)
-    return places
-
-
-def _clauses(words: str) -> list[str]:
-    """What is said of defined-benefit schemes, short of the next sentence or another kind of scheme."""
-    return [
-        _CLAUSE_END.split(words[max(match.start() - 40, 0) : match.start()])[-1]
-        + _CLAUSE_END.split(words[match.start() : match.end() + 130])[0]
-        for match in islice(printed_matches("about_schemes", words), _MOST_MENTIONS)
-        if not _DENIAL.search(words[max(match.start() - 50, 0) : match.start()])
-    ]
-
-
-def _places_in_report(text: Text, headings: Headings) -> set[Scope]:
-    """A note that names no country can rely on the accounting policies or the review."""
-    lines = text.lines_with("definedbenefit", "finalsalary")[: 2 * _MOST_MENTIONS]
-    clauses = (clause for line in lines for clause in _clauses(text.passage(line - 1, line + 1)))
-    return {place for clause in clauses for place in headings.places_in(clause)}
-
-
-def _places_of_a_scheme(text: Text, line: int, headings: Headings) -> set[Scope]:
-    """Those that a line names, unless it or its neighbours speak of another kind of scheme."""
-    words = text.passage(line, line)
-    is_a_paragraph = len(words) > _LONGEST_PRINTED_LINE
-    around = "" if is_a_paragraph else "".join(text.packed_lines[max(line - 1, 0) : line + 2])[:3000]
-    found: set[Scope] = set()
-    for part in _CLAUSE_END.split(words) if is_a_paragraph else [words]:
-        key = squash(part)
-        if says("a_scheme", key) and not (
-            says("not_defined_benefit", around + key) or says("asset_class", key)
-        ):
-            places = headings.places_in(part)
-            found |= set() if Scope.HEALTH in places or " no defined benefit" in part else places
-    return found
 
 
 def _rows_after_abroad(headings: Headings) -> list[int]:

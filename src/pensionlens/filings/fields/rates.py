@@ -112,17 +112,20 @@ def _one_value(
         return replace(
             first, doubt=f"The note gives more than one {field.title}, and not the obligation at each."
         )
-    parts = list(zip(sources, found.shares, strict=False))
-    mean = round(sum(other.value * share for (_, other), share in parts), 2)
-    working = ", ".join(f"{other.value:g}% on {share:.0%}" for (_, other), share in parts)
-    spans = [*(other.span for other, _ in sources), *found.spans]
-    return text.cite(field.column, mean, *spans, checks=(*checks, WEIGHTED, working), cell=cell)
+    values = [other.value for _, other in sources]
+    spans, checks = (
+        [*(other.span for other, _ in sources), *found.spans],
+        (*checks, WEIGHTED, found.working(values)),
+    )
+    return text.cite(field.column, found.mean(values), *spans, checks=checks, cell=cell)
 
 
 def _companions(text: Text, note: Note, choice: Choice | None, discount: Rate, lag: int) -> Iterator[Figure]:
     headings, rows = note.headings, note.headings.rows
     tables = [discount, *(rate for rate in _surest(headings, note.rates, lag) if rate is not discount)]
     beside = dict.fromkeys(index for rate in tables for index in _same_table(headings, rate.index))
+    starts = {headings.table_start(rate.index) for rate in tables}
+    within = {rows[index].line for index in beside if headings.table_start(index) in starts}
     for field in fields_of("assumptions"):
         if field is DISCOUNT:
             continue
@@ -134,6 +137,7 @@ def _companions(text: Text, note: Note, choice: Choice | None, discount: Rate, l
             for printed in rate.cells.get(lag, [])
             if (cell := _of_index(field, key, printed)) and field.allows(cell.value)
         ]  # fmt: skip
+        found = [item for item in found if item[1][0].line in within] or found
         sources = [source for key, source in found if field.prefer.search(key)] or [one for _, one in found]
         if sources:
             figure = _one_value(text, note, choice, field, sources, lag, ("beside the discount rate",))

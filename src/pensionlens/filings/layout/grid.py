@@ -107,7 +107,9 @@ class _Grid:
         if wraps and label[:1].isupper():
             self._finish_label()
         first_line, label = (
-            _whole_label(line - lines_above, label, self.above) if wraps or not label else (line, label)
+            _whole_label(line - lines_above, label, self.above, cells[0].heading is not None)
+            if wraps or not label
+            else (line, label)
         )
         self._stacked = len(cells) == 1 and bool(label) and cells[0].heading is None
         self.rows.append(Row(first_line, line, label, squash(label), cells, tuple(self.above)))
@@ -244,7 +246,7 @@ def _words(line: int, text: str) -> list[Words]:
     return [Words(line, text, True)]
 
 
-def _whole_label(line: int, label: str, above: list[Words]) -> tuple[int, str]:
+def _whole_label(line: int, label: str, above: list[Words], placed: bool) -> tuple[int, str]:
     """The label with the lines that it wraps from, which are taken out of `above`."""
     for _ in range(_MOST_WRAPS):
         if not above or above[-1].prose or above[-1].heads_columns:
@@ -253,7 +255,9 @@ def _whole_label(line: int, label: str, above: list[Words]) -> tuple[int, str]:
             break
         start = above[-1].text
         wraps = not label[:1].isupper() or _UNFINISHED.search(start)
-        is_heading = _COLUMN_HEADING.search(start) and len(_LONG_WORD.findall(start)) < 4
+        is_heading = (
+            not (placed and label) and _COLUMN_HEADING.search(start) and len(_LONG_WORD.findall(start)) < 4
+        )
         if (
             not wraps
             or (is_heading and not _UNFINISHED.search(start))

@@ -68,7 +68,8 @@ def _shape(text: str) -> str:
 
 def _columns_under(piece: Piece, columns: list[Extent], ruled: bool) -> list[int]:
     """Those that it overlaps. A heading that overlaps none is the nearest's, or centred over two."""
-    met = [place for place, column in enumerate(columns) if overlap(piece, column) > 0]
+    shares = [overlap(piece, column) for column in columns]
+    met = [place for place, share in enumerate(shares) if share > (0 if ruled else max(*shares, 0) / 3)]
     if met or ruled:
         return met
     gaps = [-overlap(piece, column) for column in columns]

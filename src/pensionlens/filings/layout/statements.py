@@ -16,7 +16,7 @@ _SENTENCE_END = re.compile(r"(?<=[a-z\d)%'”])(?<!\bp\.a)(?<!\bc)(?<!approx)\. 
 _GOES_ON = re.compile(
     r"(?:(?<!/)\b(?:of|the|in|by|an?|and|or|to|for|from|is|are|be|at|as|approximately|further|aged?)|,)$"
 )
-_ENDS_IN_A_FIGURE = re.compile(r"(?:[\d%)]|\dm|years|n/a| -)$")
+_ENDS_IN_A_FIGURE = re.compile(r"(?:[\d%)]|\dm|years|n/a|per cent| -)$")
 _ONLY_FIGURES = re.compile(r"[-+(£$€ ]{0,4}\d[\d.,()%m£$€ -]{0,60}")
 _A_MARK = re.compile(r"[1-9]|\([1-9a-f]\)|[*†‡]{1,3}")
 _A_HEADING = re.compile(r"(?:19|20)\d\d\b|[£$€]'? ?000")

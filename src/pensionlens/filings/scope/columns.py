@@ -11,7 +11,7 @@ from typing import TypeVar
 from pensionlens.filings.layout.cells import Cell
 from pensionlens.filings.layout.grid import Row, Words
 from pensionlens.filings.scope.bare_headings import name_columns, unnamed_columns
-from pensionlens.filings.scope.plans import PLACES, Plans, Scope
+from pensionlens.filings.scope.plans import FOREIGN, PLACES, Plans, Scope
 from pensionlens.filings.scope.units import Unit, unit_in
 from pensionlens.filings.scope.years import column_years, months_in, spread, years_in, years_over
 from pensionlens.filings.wording import says, squash
@@ -58,6 +58,9 @@ class Headings:
             if self.rows[earlier].after_prose:
                 return
 
+    def table_start(self, index: int) -> int:
+        return min(self.table_of(index))
+
     def header(self, index: int) -> int:
         """The nearest row at or above this one that has years over it, or else the table's first."""
         table = list(self.table_of(index))
@@ -103,7 +106,8 @@ class Headings:
         elif self._has_own_headings(index, cells):
             scopes = [self.plans.scope_of(cell.heading or ()) for cell in cells]
             for place in totals:
-                scopes[place] = Scope.TOTAL if scopes[place] is Scope.SCHEME else scopes[place]
+                is_of_all = scopes[place] is Scope.SCHEME or scopes[place - 1] in FOREIGN
+                scopes[place] = Scope.TOTAL if is_of_all else scopes[place]
         else:
             scopes = self._column_scopes(index, lags, totals)
         return [Column(lag, scope, dated) for lag, scope in zip(lags, scopes, strict=True)]

@@ -22,22 +22,33 @@ class Weights(NamedTuple):
     shares: list[float]
     spans: list[tuple[int, int]]
 
+    def mean(self, values: Sequence[float]) -> float:
+        return round(sum(value * share for value, share in zip(values, self.shares, strict=True)), 2)
+
+    def working(self, values: Sequence[float]) -> str:
+        return ", ".join(
+            f"{value:g} on {share:.0%}" for value, share in zip(values, self.shares, strict=True)
+        )
+
 
 def weights(
     headings: Headings, choice: Choice, sources: Sequence[tuple[Row, Cell]], lag: int
 ) -> Weights | None:
     """A share for each cell, if they are one for each scheme, or for a group of members and the rest."""
     keys = [row.key + squash(" ".join(cell.heading or ())) for row, cell in sources]
+    if len({row.key for row, _ in sources}) == 1:
+        # What all the labels say does not tell the cells apart.
+        keys = [key.removeprefix(sources[0][0].key) for key in keys]
     if len(sources) == 2 and sources[0][0] is sources[1][0] and not sources[0][0].is_placed:
         over = squash(" ".join(words.text for words in sources[0][0].heading_lines))
         # In bare text the two headings come in their columns' order.
-        keys = [keys[0] + half for half in _halves(over)]
+        keys = [*_halves(over)]
     for group in ("insured", "pensioners"):
         rest = [says(f"not_{group}", key) for key in keys]
         if any(rest):
             share = _share_of(headings, choice, group, lag) if sorted(rest) == [False, True] else None
             return share and Weights([1 - share[0] if other else share[0] for other in rest], [share[1].span])
-    if any(says("part_of_liabilities", row.key) for row, _ in sources):
+    if any(says("part_of_liabilities", key) for key in keys):
         return None
     return _by_scheme(choice, sources)
 
