@@ -27,6 +27,7 @@ class Figure:
     doubt: str = ""
     box: str = ""
     cell: str = ""
+    report: str = ""  # Only if it is not the row's own.
 
     @property
     def place(self) -> str:
@@ -78,7 +79,7 @@ class Reading:
 
 @dataclass(frozen=True)
 class Row:
-    """One company-year. Its figures are all accepted, and each is cited from `report`."""
+    """One company-year. Its figures are all accepted, and are cited from `report` unless they name another."""
 
     scheme_id: str
     report: str

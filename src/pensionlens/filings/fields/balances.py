@@ -332,6 +332,8 @@ def rolled_balances(headings: Headings, movements: list[Movement], printed: set[
     """From the closing rows of two tables of movements, if their difference is printed in the note."""
     rows = headings.rows
     for owed in (movement for movement in movements if movement.kind == "obligation"):
+        if says("opening", rows[owed.closing].key) and not says("closing", rows[owed.closing].key):
+            continue
         cells = rows[owed.closing].amounts
         step = step_of(cells)
         partners = [

@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from pensionlens.errors import InputError
-from pensionlens.filings.fields.declared import SCHEME_COLUMNS
+from pensionlens.filings.fields.declared import REQUIRED, SCHEME_COLUMNS
 from pensionlens.filings.job.store import content_hash
 from pensionlens.filings.panel.corrections import CORRECTIONS, HEADER
 from pensionlens.filings.records import Country, Panel
@@ -22,6 +22,8 @@ STATE = ".extraction"
 STUDY = "study.toml"
 TABLES = ("schemes.csv", "citations.csv", "unread.csv")
 CITATION_COLUMNS = ("report", "column", "value", "page", "line", "quote", "checks", "scheme_id", "year_end")
+# Older folders lack these.
+_PLACES = ("box", "cell")
 
 _FORMAT_VERSION = 1
 _WRITTEN = "written.json"
@@ -58,8 +60,15 @@ def check_folder(out: Path) -> None:
 def panel_tables(panel: Panel) -> dict[str, pd.DataFrame]:
     citations = [
         (
-            *(row.report, figure.column, _cell(figure.value), figure.page, figure.line, figure.quote),
-            *("; ".join(figure.checks), row.scheme_id, cells.get("year_end")),
+            *(
+                figure.report or row.report,
+                figure.column,
+                _cell(figure.value),
+                figure.page,
+                figure.line,
+                figure.quote,
+            ),
+            *("; ".join(figure.checks), row.scheme_id, cells.get("year_end"), figure.box, figure.cell),
         )
         for row in panel.rows
         for cells in [row.cells()]
@@ -70,10 +79,15 @@ def panel_tables(panel: Panel) -> dict[str, pd.DataFrame]:
         columns=list(SCHEME_COLUMNS),
     )
     unread = pd.DataFrame(
-        [(item.report, item.column, item.reason) for item in panel.unread],
-        columns=["report", "column", "reason"],
+        [
+            (one.report, one.column, one.reason, one.kind, one.column in ("", *REQUIRED))
+            for one in panel.unread
+        ],
+        columns=["report", "column", "reason", "kind", "required"],
     )
-    cited = pd.DataFrame(citations, columns=list(CITATION_COLUMNS)).astype({"page": "Int64", "line": "Int64"})
+    cited = pd.DataFrame(citations, columns=[*CITATION_COLUMNS, *_PLACES]).astype(
+        {"page": "Int64", "line": "Int64"}
+    )
     return dict(zip(TABLES, (schemes, cited, unread), strict=True))
 
 
@@ -125,7 +139,8 @@ def read_citations(files: Sequence[InputFile]) -> pd.DataFrame:
     for file in files:
         table = read_table(file, CITATION_COLUMNS)
         remedy = "Name the citations.csv that `pensionlens extract` wrote."
-        cells = pd.DataFrame({name: table.require(name, remedy) for name in CITATION_COLUMNS}).fillna("")
+        cells = pd.DataFrame({name: table.require(name, remedy) for name in CITATION_COLUMNS})
+        cells = cells.assign(**{name: table.find(name) for name in _PLACES}).fillna("")
         parts.append(cells.assign(year_end=table.dates(cells["year_end"]).or_refuse(file.label, "a date")))
     return pd.concat(parts, ignore_index=True)
 

@@ -57,9 +57,11 @@ def placed_rows(lines: Sequence[Line]) -> dict[int, TableLine]:
             edge = _figures_start(body, figures)
             values = [_values(line, edge, figures) for line in body]
             columns = _columns(values, figures, ruled=bool(body[0].table))
-            if not 0 < len(columns) <= _MOST_COLUMNS:
-                continue
             over = [lines[at].pieces for at in table.headings[-_MOST_HEADINGS:]]
+            # More columns than any line has cells show that the figures do not line up, as where tabs pad them.
+            most = _MOST_COLUMNS if body[0].table else min(max(map(len, values + over)), _MOST_COLUMNS)
+            if not 0 < len(columns) <= most:
+                continue
             headings = headings_over(over, columns, _stub(body, values, edge), ruled=bool(body[0].table))
             if len(before[1]) == len(columns) and _goes_on(table, headings, *before):
                 headings = [old + new for old, new in zip(before[1], headings, strict=True)]

@@ -73,12 +73,27 @@ def _checked(reading: Reading, reports: list[Reading]) -> list[Figure]:
         comparatives = {
             column: figure for column, figure in comparatives.items() if FIELDS[column].unit != "money"
         }
-    return [
+    figures = [
         _compared(figure, comparatives[figure.column], later.report)
         if figure.column in comparatives
         else figure
         for figure in reading.figures
     ]
+    return figures + _later_duration(figures, later)
+
+
+def _later_duration(figures: Sequence[Figure], later: Reading) -> list[Figure]:
+    """For a year that says nothing of its own exposure to the rate: next year's comparative, or else its duration."""
+    own = {figure.column for figure in _accepted(figures)}
+    if "discount_sensitivity" in own or any(figure.column == "duration" for figure in figures):
+        return []
+    found = [
+        replace(figure, checks=(*figure.checks, mark), report=later.report)
+        for year, mark in ((later.comparatives, FROM_COMPARATIVE), (later.figures, A_YEAR_LATER))
+        for figure in _accepted(year)
+        if figure.column == "duration"
+    ]
+    return found[:1]
 
 
 def _compared(figure: Figure, comparative: Figure, report: str) -> Figure:
@@ -120,5 +135,12 @@ def _missing_years(scheme_id: str, reports: list[Reading]) -> list[Row]:
         complete = reading.has_scheme and {figure.column for figure in figures} >= set(REQUIRED)
         if complete and all(_days_apart(figures, other) > _SAME_PERIOD_DAYS for other in taken):
             marked = tuple(replace(figure, checks=(*figure.checks, FROM_COMPARATIVE)) for figure in figures)
-            rows.append(Row(scheme_id, reading.report, True, marked))
+            rows.append(
+                Row(
+                    scheme_id,
+                    reading.report,
+                    True,
+                    (*marked, *_later_duration(reading.comparatives, reading)),
+                )
+            )
     return rows
