@@ -42,6 +42,9 @@ class Unread:
     column: str
     reason: str
     kind: Blank = "unsure"
+    # Whose accounts the report holds, once the panel has settled that. Empty where the report does not show it.
+    scheme_id: str = ""
+    year_end: str = ""
 
 
 @dataclass(frozen=True)

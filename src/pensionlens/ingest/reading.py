@@ -52,6 +52,9 @@ class Ingested:
     schemes: pd.DataFrame  # One row per scheme and year, sorted by both.
     issues: pd.DataFrame
     summary: IngestSummary
+    unusable: (
+        pd.DataFrame
+    )  # The `scheme_id` and `month_end`, where given, of rows that lack what a run needs.
 
 
 def read_schemes(study: Study) -> Ingested:
@@ -129,12 +132,14 @@ def _ingest(
     if (unfunded := rows["plan_assets"] == 0).any():
         problem = "plan_assets is zero: an unfunded scheme has no deficit ratio"
         issues.append(issues_for(rows[unfunded], "plan_assets", problem, Action.DROPPED, rows["plan_assets"]))
+        dropped = pd.concat([dropped, rows.loc[unfunded, list(dropped)]])
         rows = rows[~unfunded]
     rows, found = keep_last_of_year(rows)
 
     schemes = _with_every_column(rows.reset_index(drop=True))
     issues += found + doubt_values(schemes, default_step_pct)
-    return Ingested(schemes, combine_issues(issues), IngestSummary(tuple(read), tuple(notes)))
+    summary = IngestSummary(tuple(read), tuple(notes))
+    return Ingested(schemes, combine_issues(issues), summary, dropped.reset_index(drop=True))
 
 
 def _parse_files(

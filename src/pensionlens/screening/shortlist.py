@@ -181,6 +181,7 @@ def _why(row: dict[str, Any], settings: ScreenSettings) -> str:
         if row[f"{name}_gap_bp"] <= -settings.threshold_bp:
             clauses.append(f"; it also assumes {words} {_side(row[f'{name}_gap_bp'])} theirs")
     years, usual = row["duration_years"], row["usual_duration_years"]
+    unused = row.get("later_unused_year", np.nan)
     cautions = {
         "the rate is only the midpoint of a range": row["wide_range"],
         "its rates are all whole numbers, so they may be rounded": row["looks_rounded"],
@@ -191,7 +192,10 @@ def _why(row: dict[str, Any], settings: ScreenSettings) -> str:
         ),
         "its peers have other year-ends": row["peers_widened"],
         "its later accounts have no benchmark": row["last_year"] > row["year"],
-        "the run has no later accounts": not row["is_recent"] and row["last_year"] == row["year"],
+        f"later accounts, for {unused:.0f}, were given but could not be used": unused > row["last_year"],
+        "these are the latest accounts that the run could use": (
+            not row["is_recent"] and row["last_year"] == row["year"] and not unused > row["last_year"]
+        ),
     }
     said = "; ".join(text for text, applies in cautions.items() if applies)
     return "".join(clauses) + (f" ({said})." if said else ".")

@@ -81,7 +81,8 @@ class Study(Settings):
     def input_patterns(self) -> list[str]:
         model = [f"{self.duration.model}/*"] if self.duration.model else []
         index = [self.projection.equity_index] if self.projection and self.projection.equity_index else []
-        return [*self.schemes.files, *self.schemes.citations, *self.curves_in_use.patterns(), *model, *index]
+        schemes = [*self.schemes.files, *self.schemes.citations, *self.schemes.unread]
+        return [*schemes, *self.curves_in_use.patterns(), *model, *index]
 
     def folders_for(self, file_name: str, patterns: Iterable[str]) -> list[Path]:
         """The folders in which one of the patterns would match a file of this name."""

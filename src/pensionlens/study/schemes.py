@@ -14,6 +14,9 @@ from pensionlens.study.dialect import Dialect
 class SchemeSettings(Dialect):
     files: Patterns = Field([], description="Files or globs, relative to the study file")
     citations: Patterns = Field([], description="The `citations.csv` of `extract`, for dossiers to quote")
+    unread: Patterns = Field(
+        [], description="The `unread.csv` of `extract`, to count the reports that gave no row"
+    )
     currency: Currency | None = Field(None, description="For rows that name none")
     year_end: str | None = Field(None, description="Month and day, as `12-31`, for rows with only a year")
     rate_unit: Literal["percent", "decimal"] | None = Field(None, description="Inferred when left out")

@@ -16,7 +16,9 @@ from pensionlens.storage.csv_lines import csv_bytes
 from pensionlens.storage.hashing import file_hash
 from pensionlens.storage.text import safe_file_name
 from pensionlens.study.base import InputFile
+from pensionlens.tabular.grid import read_sheets
 from pensionlens.tabular.table import read_table
+from pensionlens.tabular.values import parse_dates
 
 STATE = ".extraction"
 STUDY = "study.toml"
@@ -24,6 +26,7 @@ TABLES = ("schemes.csv", "citations.csv", "unread.csv")
 CITATION_COLUMNS = ("report", "column", "value", "page", "line", "quote", "checks", "scheme_id", "year_end")
 # Older folders lack these.
 _PLACES = ("box", "cell")
+_UNREAD_COLUMNS = ["report", "column", "reason", "kind", "required", "scheme_id", "year_end"]
 
 _FORMAT_VERSION = 1
 _WRITTEN = "written.json"
@@ -35,6 +38,7 @@ name = "{name}"
 [schemes]
 files = ["schemes.csv"]
 citations = ["citations.csv"]
+unread = ["unread.csv"]
 currency = "{currency}"
 rate_unit = "percent"
 
@@ -80,10 +84,18 @@ def panel_tables(panel: Panel) -> dict[str, pd.DataFrame]:
     )
     unread = pd.DataFrame(
         [
-            (one.report, one.column, one.reason, one.kind, one.column in ("", *REQUIRED))
+            (
+                one.report,
+                one.column,
+                one.reason,
+                one.kind,
+                one.column in ("", *REQUIRED),
+                one.scheme_id,
+                one.year_end,
+            )
             for one in panel.unread
         ],
-        columns=["report", "column", "reason", "kind", "required"],
+        columns=_UNREAD_COLUMNS,
     )
     cited = pd.DataFrame(citations, columns=[*CITATION_COLUMNS, *_PLACES]).astype(
         {"page": "Int64", "line": "Int64"}
@@ -143,6 +155,26 @@ def read_citations(files: Sequence[InputFile]) -> pd.DataFrame:
         cells = cells.assign(**{name: table.find(name) for name in _PLACES}).fillna("")
         parts.append(cells.assign(year_end=table.dates(cells["year_end"]).or_refuse(file.label, "a date")))
     return pd.concat(parts, ignore_index=True)
+
+
+def read_reports_without_rows(files: Sequence[InputFile]) -> pd.DataFrame:
+    """From `unread.csv`: each such `report` and its `kind`, with its `scheme_id` and `year_end` where known."""
+    parts = []
+    for file in files:
+        # Not as a table, which takes last rows without a figure for footnotes.
+        sheet = next(read_sheets(file, expected=_UNREAD_COLUMNS))
+        header = sheet.row(1) if len(sheet.cells) else []
+        if not {"report", "column"} <= set(header) or len(set(header)) < len(header):
+            remedy = "Name the unread.csv that `pensionlens extract` wrote."
+            raise InputError("this is not a list of unread reports.", remedy, file=file.label)
+        # Older folders lack the later columns.
+        cells = (
+            sheet.cells[1:].set_axis(header, axis="columns").reindex(columns=_UNREAD_COLUMNS, fill_value="")
+        )
+        cells = cells.astype("str").query("report != '' and column == ''")
+        year_ends = parse_dates(cells["year_end"], file.label).or_refuse(file.label, "a date")
+        parts.append(cells.assign(year_end=year_ends))
+    return pd.concat(parts, ignore_index=True).drop_duplicates("report")
 
 
 def _last_written(out: Path) -> tuple[dict[str, list[str]], list[str]]:

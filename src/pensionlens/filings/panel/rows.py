@@ -32,12 +32,14 @@ def build_panel(readings: Iterable[Reading]) -> Panel:
     for scheme_id, reports in sorted(companies.items()):
         own_rows = []
         for reading in reports:
-            if not reading.has_scheme:
-                unread += reading.unread
-                continue
-            figures = _checked(reading, reports)
-            own_rows.append(Row(scheme_id, reading.report, False, _accepted(figures)))
-            unread += _blanks(reading, figures)
+            blanks = list(reading.unread)
+            if reading.has_scheme:
+                figures = _checked(reading, reports)
+                own_rows.append(Row(scheme_id, reading.report, False, _accepted(figures)))
+                blanks = _blanks(reading, figures)
+            whose = scheme_id if reading.figures else ""
+            year_end = value_of(_accepted(reading.figures), "year_end")
+            unread += [replace(blank, scheme_id=whose, year_end=year_end) for blank in blanks]
         rows += sorted(
             [*own_rows, *_missing_years(scheme_id, reports)],
             key=lambda row: value_of(row.figures, "year_end"),

@@ -1,5 +1,6 @@
 """Flag each scheme-year, and rank those worth a question."""
 
+from pensionlens.domain.unused_accounts import later_unused_years
 from pensionlens.pipeline.steps import Artifacts
 from pensionlens.runs.draft import Draft
 from pensionlens.screening.shortlist import shortlist
@@ -19,7 +20,8 @@ def run(draft: Draft) -> Artifacts:
     draft.save_table("screen_working", screened.working)
     draft.save_table("watchlist", ranked)
     draft.save_csv("watchlist.csv", ranked)
-    listed = shortlist(panel.join(screened.working), settings)
+    later = later_unused_years(panel, draft.table("unused_accounts"))
+    listed = shortlist(panel.join(screened.working).assign(later_unused_year=later), settings)
     draft.save_table("shortlist", listed)
     draft.save_csv("shortlist.csv", listed)
     draft.save_detail("screen", summarise(panel, settings))
