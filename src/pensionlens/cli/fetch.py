@@ -13,7 +13,9 @@ from pensionlens.errors import CheckFailedError, InputError
 def command(
     only: Annotated[
         list[str] | None,
-        typer.Option(metavar="NAME", help="eiopa, fed, boe, boe-real or hqm. Default: all but boe-real."),
+        typer.Option(
+            metavar="NAME", help="eiopa, fed, boe, boe-inflation, boe-real or hqm. Default: all but boe-real."
+        ),
     ] = None,
     url: Annotated[
         list[str] | None, typer.Option(metavar="NAME=ADDRESS", help="Another address for a curve.")
@@ -44,6 +46,11 @@ def command(
     if not only and "eiopa" not in names:
         tell(
             "EIOPA was left out, since every other curve comes from an address of yours: add --only eiopa for it."
+        )
+    if not only and "boe-inflation" not in names:
+        tell(
+            "The Bank's inflation was left out, since its gilts come from an address of yours: "
+            "add --only boe-inflation for it."
         )
     if failed := [result for result in results if result.outcome == "failed"]:
         remedy = "Try later, give another address with --url, or save each file yourself where its line says."

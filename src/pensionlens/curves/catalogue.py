@@ -16,12 +16,14 @@ from pensionlens.curves.eiopa import BUILTIN_RATES, FILL_MONTH, builtin_table
 from pensionlens.errors import InputError, did_you_mean
 from pensionlens.study.curves import Source
 
+BOE_INFLATION = "boe-inflation"
 _BOE = "https://www.bankofengland.co.uk/-/media/boe/files/statistics/yield-curves"
 _EIOPA_PAGE = "https://www.eiopa.europa.eu/tools-and-data/risk-free-interest-rate-term-structures"
 ADDRESSES = {
     "fed": "https://www.federalreserve.gov/data/yield-curve-tables/feds200628.csv",
     "boe": f"{_BOE}/glcnominalmonthedata.zip",
     "boe-real": f"{_BOE}/glcrealmonthedata.zip",
+    BOE_INFLATION: f"{_BOE}/glcinflationmonthedata.zip",
     "hqm": "https://home.treasury.gov/system/files/226/hqmeom_{years}.xls",
     EIOPA: f"{_EIOPA_PAGE}_en",
 }
@@ -33,6 +35,7 @@ _SINGLE_FILES: dict[str, tuple[str, Source]] = {
     "fed": ("feds200628.csv", "fed"),
     "boe": ("glcnominalmonthedata.zip", "boe"),
     "boe-real": ("glcrealmonthedata.zip", "boe"),
+    BOE_INFLATION: ("glcinflationmonthedata.zip", "boe"),
 }
 _HQM_FIRST_YEAR, _HQM_YEARS_PER_FILE = 2009, 5
 _HQM_DELAY = timedelta(days=45)  # A new file appears only once its first January is out.
@@ -60,10 +63,11 @@ def address_of(name: str, overrides: Mapping[str, str]) -> str:
 
 
 def default_names(overrides: Mapping[str, str]) -> list[str]:
-    """Whoever takes all the other curves from a mirror may not reach EIOPA, or want to."""
+    """Whoever takes all the other curves from a mirror may not reach EIOPA, or want to. Likewise the Bank."""
     moved = {name for name in ADDRESSES if address_of(name, overrides) != ADDRESSES[name]}
     mirrored = moved >= set(_DEFAULT_NAMES) and EIOPA not in moved
-    return [*_DEFAULT_NAMES, *[EIOPA] * (not mirrored)]
+    bank_is_mirrored = "boe" in moved and BOE_INFLATION not in moved
+    return [*_DEFAULT_NAMES, *[BOE_INFLATION] * (not bank_is_mirrored), *[EIOPA] * (not mirrored)]
 
 
 def eiopa_listings(overrides: Mapping[str, str], first_year: int) -> list[str]:

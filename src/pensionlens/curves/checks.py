@@ -1,5 +1,7 @@
 """Checks that keep a wrong curve from becoming a benchmark."""
 
+from collections.abc import Sequence
+
 import pandas as pd
 
 from pensionlens.errors import InputError
@@ -8,6 +10,12 @@ from pensionlens.study.curves import CurveFiles, CurveSettings
 # A curve that never leaves this band around zero was almost surely written in decimals.
 COULD_BE_DECIMALS_BELOW = 0.2
 _RATES_PCT, _MATURITIES_YEARS = (-20, 100), (0, 150)
+_KINDS = {
+    "corporate": "corporate",
+    "government": "nominal government",
+    "real": "real government",
+    "inflation": "implied inflation",
+}
 
 
 def refuse_rows(faulty: pd.DataFrame, problem: str, remedy: str = "Correct or remove the row.") -> None:
@@ -16,22 +24,30 @@ def refuse_rows(faulty: pd.DataFrame, problem: str, remedy: str = "Correct or re
         raise InputError(problem, remedy, file=first["file"], row=int(first["row"]))
 
 
-def check_kind(found: str, settings: CurveSettings, leg: str, file: str) -> None:
-    """`found` is what the file says of itself: corporate, government (nominal) or real."""
-    wanted = "corporate" if leg == "aa" else "real" if settings.real else "government"
-    if found != wanted:
-        remedy = "Name another file."
-        if "corporate" not in (found, wanted):
-            remedy = (
-                f"Name another file, or set real = {str(found == 'real').lower()} there if that is meant."
-            )
-        names = {"corporate": "corporate", "government": "nominal government", "real": "real government"}
-        problem = f"it holds {names[found]} yields, where [curves.{leg}] needs {names[wanted]} ones."
-        raise InputError(problem, remedy, file=file)
+def wanted_kind(settings: CurveSettings, leg: str) -> str:
+    if leg.startswith("inflation."):
+        return "inflation"
+    return "corporate" if leg == "aa" else "real" if settings.real else "government"
+
+
+def of_kinds(points: pd.DataFrame, wanted: Sequence[str], settings: CurveSettings, leg: str) -> pd.DataFrame:
+    """`kind` is what a file says of itself. A zip may hold other kinds too, but must hold one that is wanted."""
+    for file, kinds in points.groupby("file", sort=False)["kind"].unique().items():
+        if not set(kinds) & set(wanted):
+            raise _wrong_kind(kinds[0], wanted[0], leg, file)
     currency = {"boe": "GBP", "fed": "USD", "treasury": "USD"}.get(settings.source)
-    if leg != "aa" and currency and leg != f"government.{currency}":
+    if len(points) and leg != "aa" and currency and not leg.endswith(f".{currency}"):
         problem = f"it holds {currency} yields, but stands under [curves.{leg}]."
-        raise InputError(problem, f"Move it to [curves.government.{currency}].", file=file)
+        raise InputError(problem, f"Move it to [curves.government.{currency}].", file=points["file"].iloc[0])
+    return points[points["kind"].isin(wanted)]
+
+
+def _wrong_kind(found: str, wanted: str, leg: str, file: str) -> InputError:
+    remedy = "Move it to [curves.inflation.GBP]." if found == "inflation" else "Name another file."
+    if {found, wanted} == {"government", "real"}:
+        remedy = f"Name another file, or set real = {str(found == 'real').lower()} there if that is meant."
+    problem = f"it holds {_KINDS[found]} yields, where [curves.{leg}] needs {_KINDS[wanted]} ones."
+    return InputError(problem, remedy, file=file)
 
 
 def in_percent(points: pd.DataFrame, settings: CurveFiles, leg: str) -> pd.Series:

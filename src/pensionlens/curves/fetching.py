@@ -15,6 +15,7 @@ from pensionlens.compute.progress import Progress
 from pensionlens.curves.accuracy import EIOPA
 from pensionlens.curves.catalogue import (
     ADDRESSES,
+    BOE_INFLATION,
     FreeCurve,
     eiopa_listings,
     free_curves,
@@ -35,6 +36,13 @@ from pensionlens.study.model import Study
 
 RECORD, _RECORD_FORMAT_VERSION = "downloads.json", 1
 _EIOPA_DELAY = timedelta(days=20)  # A month's release is due within a week.
+_LEGS = {
+    "hqm": "aa",
+    "fed": "government.USD",
+    "boe": "government.GBP",
+    "boe-real": "government.GBP",
+    BOE_INFLATION: "inflation.GBP",
+}
 
 
 @dataclass(frozen=True)
@@ -178,8 +186,7 @@ def _dates(curve: FreeCurve, path: Path) -> list[datetime]:
                 raise InputError(f"it lacks the PD_Cod or the Term_Structures workbook of {month:%Y-%m}.")
         return list(releases.risk_free)
     settings = CurveSettings(source=curve.source, files=[path.name], real=curve.name == "boe-real")
-    leg = "aa" if curve.name == "hqm" else "government.GBP" if curve.source == "boe" else "government.USD"
-    return list(read_points([InputFile(path, path.name)], settings, leg)["date"].unique())
+    return list(read_points([InputFile(path, path.name)], settings, _LEGS[curve.name])["date"].unique())
 
 
 def _record(file: Path, address: str) -> None:

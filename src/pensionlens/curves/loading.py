@@ -1,6 +1,6 @@
 """A study's curve files into monthly, annually compounded histories."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -9,9 +9,10 @@ import pandas as pd
 from pensionlens.curves.accuracy import CurveError
 from pensionlens.curves.anchors import anchor_shifts, read_anchors
 from pensionlens.curves.benchmark import BenchmarkCurves, Method
-from pensionlens.curves.checks import check_kind, in_percent, refuse_rows
+from pensionlens.curves.checks import in_percent, of_kinds, refuse_rows, wanted_kind
 from pensionlens.curves.curve import POINT_COLUMNS, CurveHistory, CurveInfo, to_annual_pct
 from pensionlens.curves.eiopa import builtin_curve, recovered_curve
+from pensionlens.curves.inflation import FETCH_REMEDY, implied_points, inflation_leg
 from pensionlens.curves.readers import boe, fed, fred_hqm, ftse, table, treasury
 from pensionlens.curves.readers.eiopa import read_releases
 from pensionlens.domain.months import own_month_end
@@ -21,6 +22,12 @@ from pensionlens.study.curves import Compounding, CurveSettings, Source
 from pensionlens.study.model import Study
 
 _LAST_WEEK = pd.Timedelta(days=7)
+_BANKS_INFLATION = {
+    "title": "Bank of England implied RPI inflation",
+    "limits": "The gap between nominal and index-linked gilt yields. It holds a risk premium, which sponsors "
+    "deduct. It ends at 25 years before 2016, and at 40 years since.",
+    "for_later_months": FETCH_REMEDY,
+}
 
 
 @dataclass(frozen=True)
@@ -79,6 +86,9 @@ def load_market_curves(study: Study) -> BenchmarkCurves:
     for leg, curve in settings.legs().items():
         if study.find(curve.files):
             histories[leg] = load_history(study, leg)
+    for code, inflation in settings.inflation.items():
+        if study.find(inflation.files):
+            histories[inflation_leg(code)] = _inflation_history(study, code, histories)
     curves = BenchmarkCurves(study.benchmark.method, histories)
     shifts = {
         f"anchors.{code}": anchor_shifts(
@@ -108,11 +118,41 @@ def _local_history(study: Study, currency: str) -> CurveHistory:
     return replace(history, info=info)
 
 
+def _inflation_history(study: Study, currency: str, others: Mapping[str, CurveHistory]) -> CurveHistory:
+    leg, settings = inflation_leg(currency), CurveSettings(**study.curves.inflation[currency].model_dump())
+    if settings.source == "table":
+        history = load_history(study, leg, settings)
+        title = history.info.title.replace("Curve", "Market inflation").replace("curve", "market inflation")
+        return replace(history, info=replace(history.info, title=title))
+    files = study.find(settings.files)
+    kinds = ("inflation", "government", "real")
+    points, info = _checked_points(files, settings, leg, kinds), _info(study, files, settings, leg)
+    published, nominal, real = (
+        _annual(_month_ends(points[points["kind"] == kind], leg), info) for kind in kinds
+    )
+    gilts = others.get(f"government.{currency}")
+    if gilts and not study.curves.government[currency].real:
+        nominal = pd.concat([nominal, gilts.points])
+    implied = implied_points(published, nominal, real)
+    if implied.empty:
+        problem = "it holds no implied inflation, and no nominal and real yields of one date."
+        raise InputError(problem, FETCH_REMEDY, file=files[0].label)
+    return CurveHistory(info if settings.synthetic else replace(info, **_BANKS_INFLATION), implied)
+
+
 def load_history(study: Study, leg: str, settings: CurveSettings | None = None) -> CurveHistory:
     settings = settings or study.curves.legs()[leg]
-    publisher = PUBLISHERS[settings.source]
     files = study.find(settings.files)
-    points = read_points(files, settings, leg)
+    points, info = read_points(files, settings, leg), _info(study, files, settings, leg)
+    return CurveHistory(info, _annual(points, info))
+
+
+def _annual(points: pd.DataFrame, info: CurveInfo) -> pd.DataFrame:
+    return points.assign(rate_pct=to_annual_pct(points["rate_pct"], info.compounding))
+
+
+def _info(study: Study, files: list[InputFile], settings: CurveSettings, leg: str) -> CurveInfo:
+    publisher = PUBLISHERS[settings.source]
     compounding = settings.compounding or publisher.compounding
     if compounding is None:
         remedy = f'Set compounding = "annual", "semiannual" or "continuous" under [curves.{leg}].'
@@ -122,8 +162,7 @@ def load_history(study: Study, leg: str, settings: CurveSettings | None = None) 
         title, limits = "Synthetic curve", "Made up for demonstration: it describes no real market."
     title += ", real yields" if settings.real else ""
     labels = tuple(file.label for file in files)
-    info = CurveInfo(title, settings.source, compounding, limits, labels, settings.synthetic)
-    return CurveHistory(info, points.assign(rate_pct=to_annual_pct(points["rate_pct"], compounding)))
+    return CurveInfo(title, settings.source, compounding, limits, labels, settings.synthetic)
 
 
 def read_points(files: list[InputFile], settings: CurveSettings, leg: str) -> pd.DataFrame:
@@ -131,6 +170,10 @@ def read_points(files: list[InputFile], settings: CurveSettings, leg: str) -> pd
     points = _checked_points(files, settings, leg)
     if points.empty:
         raise InputError("no rates found.", f"Check the files under [curves.{leg}].", file=files[0].label)
+    return _month_ends(points, leg)
+
+
+def _month_ends(points: pd.DataFrame, leg: str) -> pd.DataFrame:
     points = points[points["date"] == points.groupby("month_end")["date"].transform("max")]
     points = points.drop_duplicates(["date", "maturity_years", "rate_pct"])
     repeated = points.duplicated(["date", "maturity_years"])
@@ -142,7 +185,9 @@ def read_points(files: list[InputFile], settings: CurveSettings, leg: str) -> pd
     return points.sort_values(["month_end", "maturity_years"], ignore_index=True)[POINT_COLUMNS]
 
 
-def _checked_points(files: list[InputFile], settings: CurveSettings, leg: str) -> pd.DataFrame:
+def _checked_points(
+    files: list[InputFile], settings: CurveSettings, leg: str, kinds: Sequence[str] = ()
+) -> pd.DataFrame:
     """Checked together, because FRED's curve comes as 200 small files."""
     parts = [_read(file, settings, leg) for file in files]
     labels = pd.array([file.label for file in files], dtype="str").repeat([len(part) for part in parts])
@@ -150,8 +195,7 @@ def _checked_points(files: list[InputFile], settings: CurveSettings, leg: str) -
     lacking = points[["date", "maturity_years"]].isna().any(axis="columns")
     refuse_rows(points[lacking], "a rate lacks its date or maturity.")
     if "kind" in points:
-        for file, kind in points[["file", "kind"]].drop_duplicates().itertuples(index=False):
-            check_kind(kind, settings, leg, file)
+        points = of_kinds(points, kinds or [wanted_kind(settings, leg)], settings, leg)
     if "month_end" not in points:
         points["month_end"] = own_month_end(points["date"])
     if "note" not in points:

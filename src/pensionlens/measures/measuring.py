@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from pensionlens.curves.benchmark import BenchmarkCurves
+from pensionlens.curves.inflation import market_rpi_pct
 from pensionlens.domain.accounts import sponsor_ratios
 from pensionlens.domain.data_issues import Action, combine_issues, issues_for
 from pensionlens.measures.benchmarks import assign_benchmarks
@@ -24,7 +25,7 @@ class Measured:
 
 def measure(schemes: pd.DataFrame, curves: BenchmarkCurves, settings: SampleSettings) -> Measured:
     benchmarks, benchmark_issues = assign_benchmarks(schemes, curves)
-    panel = schemes.join(benchmarks)
+    panel = schemes.join(benchmarks).assign(market_rpi_pct=market_rpi_pct(schemes, curves))
     panel = panel.join([deficit_measures(panel), sponsor_ratios(panel)])
     panel["sample_exclusion"] = exclusions(panel, settings)
     panel["in_sample"] = panel["sample_exclusion"].isna()

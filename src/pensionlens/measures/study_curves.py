@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from datetime import date
 from pathlib import Path
 
 import pandas as pd
@@ -11,12 +12,14 @@ from pydantic import TypeAdapter
 
 from pensionlens.curves.benchmark import BenchmarkCurves
 from pensionlens.curves.curve import CurveInfo
+from pensionlens.curves.inflation import MarketRpi, rpi_at
+from pensionlens.curves.quote import month_end_of
 from pensionlens.errors import InputError
 from pensionlens.storage.atomic import replace_file
 from pensionlens.storage.hashing import code_hash, file_hash, value_hash
 from pensionlens.storage.workspace import Workspace, default_cache
 from pensionlens.study.base import currency_code
-from pensionlens.study.curves import EIOPA_CURRENCIES, CurvesSettings, LocalCurveSettings
+from pensionlens.study.curves import EIOPA_CURRENCIES, CurvesSettings, InflationSettings, LocalCurveSettings
 from pensionlens.study.loading import as_study
 from pensionlens.study.model import Study
 from pensionlens.study.schemes import SchemeSettings
@@ -90,7 +93,7 @@ def _build(study: Study, schemes: pd.DataFrame | None) -> BenchmarkCurves:
 
 
 def study_or_builtin(study: Study | str | Path | None, currency: str | None) -> Study:
-    """With no study, the built-in curve, and the later months that `fetch` has put in the workspace."""
+    """With no study, the built-in curve, and what `fetch` has put in the workspace: later months, and RPI."""
     if study is not None:
         return as_study(study)
     sterling = Study(name="builtin", schemes=SchemeSettings(currency="GBP"))
@@ -98,8 +101,28 @@ def study_or_builtin(study: Study | str | Path | None, currency: str | None) -> 
     if code not in EIOPA_CURRENCIES:
         remedy = f'Name a study that has [curves.local.{code}] with source = "table"; `pensionlens init` starts one.'
         raise InputError(f"the built-in curves are {', '.join(EIOPA_CURRENCIES)}, and not {code}.", remedy)
-    curves = CurvesSettings(local={code: LocalCurveSettings(source="builtin", files=["data/eiopa/*.zip"])})
+    fetched_rpi = InflationSettings(source="boe", files=["data/glcinflation*.zip"], optional=True)
+    curves = CurvesSettings(
+        local={code: LocalCurveSettings(source="builtin", files=["data/eiopa/*.zip"])},
+        inflation={code: fetched_rpi} if code == "GBP" else {},
+    )
     return sterling.model_copy(update={"curves": curves}).located(Workspace.locate().root / "study.toml")
+
+
+def market_rpi(
+    year_end: date | str,
+    duration_years: float,
+    study: Study | str | Path | None = None,
+    currency: str = "GBP",
+) -> MarketRpi:
+    """The market's RPI from a study's `[curves.inflation]`, or with no study from the file that `fetch` downloads.
+
+    Raises `NoCurveError`, with the reason and the remedy, if there is none for that month.
+    """
+    chosen = study_or_builtin(study, currency)
+    return rpi_at(
+        study_curves(chosen), chosen_currency(chosen, currency), month_end_of(year_end), duration_years
+    )
 
 
 def chosen_currency(study: Study, currency: str | None) -> str:

@@ -25,17 +25,27 @@ class CurveFiles(Dialect):
         return False
 
 
-class CurveSettings(CurveFiles):
+class PublishedCurve(CurveFiles):
     source: Source = Field(description="Whose layout the files have")
     compounding: Compounding | None = Field(None, description="Overrides the source's; a table needs it")
-    real: bool = Field(
-        False, description="Accepts real government yields, which make the benchmark a real rate"
-    )
     optional: bool = Field(False, description="Goes without this curve until its files exist")
 
     @property
     def may_be_absent(self) -> bool:
         return self.optional
+
+
+class CurveSettings(PublishedCurve):
+    real: bool = Field(
+        False, description="Accepts real government yields, which make the benchmark a real rate"
+    )
+
+
+class InflationSettings(PublishedCurve):
+    source: Literal["boe", "table"] = Field(
+        description="Whose layout the files have. The Bank's real and nominal workbooks fill the months that "
+        "its inflation ones lack"
+    )
 
 
 class LocalCurveSettings(CurveFiles):
@@ -76,6 +86,9 @@ class CurvesSettings(Settings):
     aa: CurveSettings | None = Field(None, description="The dollar AA corporate curve")
     government: dict[Currency, CurveSettings] = Field({}, description="A government curve per currency")
     anchors: dict[Currency, AnchorSettings] = Field({}, description="Dated rates that set parity's level")
+    inflation: dict[Currency, InflationSettings] = Field(
+        {}, description="The market's implied inflation per currency; in sterling, RPI"
+    )
 
     @model_validator(mode="after")
     def _can_be_built(self) -> Self:
@@ -89,6 +102,11 @@ class CurvesSettings(Settings):
             if not self.aa or (code != "USD" and not {code, "USD"} <= set(self.government)):
                 legs = "" if code == "USD" else f", [curves.government.USD] and [curves.government.{code}]"
                 raise ValueError(f"[curves.anchors.{code}] shifts the parity curve: add [curves.aa]{legs}")
+        for code, inflation in self.inflation.items():
+            if inflation.source == "boe" and code != "GBP":
+                raise ValueError(
+                    f"'boe' has sterling inflation only. Give [curves.inflation.{code}] a source = \"table\""
+                )
         return self
 
     def legs(self) -> dict[str, CurveSettings]:
@@ -97,7 +115,7 @@ class CurvesSettings(Settings):
         return ({"aa": self.aa} if self.aa else {}) | governments
 
     def sections(self) -> list[CurveFiles]:
-        return [*self.local.values(), *self.legs().values(), *self.anchors.values()]
+        return [*self.local.values(), *self.legs().values(), *self.anchors.values(), *self.inflation.values()]
 
     def patterns(self) -> list[str]:
         return [pattern for curve in self.sections() for pattern in curve.files]

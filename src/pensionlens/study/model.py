@@ -55,7 +55,9 @@ class Study(Settings):
 
     @property
     def curves_in_use(self) -> CurvesSettings:
-        return self.curves if self.benchmark.method == "parity" else CurvesSettings(local=self.curves.local)
+        if self.benchmark.method == "parity":
+            return self.curves
+        return CurvesSettings(local=self.curves.local, inflation=self.curves.inflation)
 
     @property
     def caveat(self) -> str:

@@ -1,5 +1,5 @@
 """One module per publisher.
 
 Each returns `date`, `maturity_years` and `rate_pct`, indexed by the file's rows. It may add `kind` (corporate,
-government or real), `note` and `month_end`.
+government, real or inflation), `note` and `month_end`.
 """
