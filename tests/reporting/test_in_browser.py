@@ -66,7 +66,7 @@ def test_sorting_is_by_value_over_all_rows_and_turns_round(page, demo_run):
     sort_by(page, "Discretion (bp)")
     assert bp(column(page, "Discretion (bp)")) == panel["discretion_bp"].nsmallest(15).round().tolist()
     assert page.locator("[aria-sort=ascending]").text_content() == "Discretion (bp)"
-    sort_by(page, "Hidden deficit")
+    sort_by(page, "Extra obligation")
     assert column(page, "Scheme") == panel.nlargest(15, "hidden_deficit")["name"].tolist()
     sort_by(page, "Scheme")
     assert column(page, "Scheme") == sorted(panel["name"])[:15]
@@ -202,7 +202,7 @@ def test_rows_with_no_benchmark_sort_last_and_amounts_keep_to_their_currency(ope
         sort_by(page, "Discretion (bp)")
         assert "" not in column(page, "Discretion (bp)")
     page.select_option("#watchlist-currency", label="EUR")
-    assert set(column(page, "Hidden deficit")) == {""}
+    assert set(column(page, "Extra obligation")) == {""}
     page.locator(f"{LIVE} [aria-expanded]").first.click()
     assert "no benchmark" in page.locator(".reasons").text_content()
     assert page.get_by_text("Show on the chart").count() == 0

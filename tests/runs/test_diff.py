@@ -73,7 +73,7 @@ def test_the_command(cli, runs, tmp_path):
     paths = [run.path for run in runs]
     shown = cli("diff", *paths, "--out", tmp_path / "out").stdout
     assert "Newly aggressive: 1; no longer: 1" in shown
-    assert "Change in hidden deficit by cause" in shown
+    assert "Change in the extra obligation, by cause" in shown
     assert (
         len(pd.read_csv(tmp_path / "out/inputs.csv"))
         == len(json.loads(cli("diff", *paths, "--json").stdout)["inputs"])

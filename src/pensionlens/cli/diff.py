@@ -16,7 +16,7 @@ def command(
     out: Out = None,
     as_json: AsJson = False,
 ) -> None:
-    """Show what changed between two runs, and why each hidden deficit moved."""
+    """Show what changed between two runs, and why each restated obligation moved."""
     import json
 
     from pensionlens.reporting.changes.comparison import change_summary, change_tables

@@ -33,6 +33,7 @@ def command(
     from pensionlens.reporting.dossier.history import history_table
     from pensionlens.reporting.dossier.page import dossier_html, dossier_path, save_dossier
     from pensionlens.reporting.dossier.questions import questions
+    from pensionlens.reporting.shared.labels import EXTRA_OBLIGATION
     from pensionlens.reviews.decisions import study_trail
     from pensionlens.runs.folder import open_run
     from pensionlens.runs.verification import require_intact
@@ -47,7 +48,7 @@ def command(
     for line in filter(None, [*opening, *finding(case)]):
         print(printable(line))
     print()
-    spare = ["Duration", "Its interval", "Benchmark (%)", "Hidden deficit"]
+    spare = ["Duration", "Its interval", "Benchmark (%)", EXTRA_OBLIGATION]
     history = history_table(case)
     print_fitted(history.shown().to_dict("list"), "Flag", spare)
     asked = (f"{topic}: {text}" for topic, text in questions(case).items())

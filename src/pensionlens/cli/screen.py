@@ -92,7 +92,7 @@ def command(
     more = " (--limit 0 shows all)" if len(shown) < len(rows) else ""
     if shortlist:
         _print_sponsors(shown, rows["decision"])
-        print(f"Showing {len(shown):,} of {len(rows):,}{more}. {extent(listed, panel)}")
+        print(f"Showing {len(shown):,} of {len(rows):,}{more}. {extent(listed, run)}")
         print("\n".join([SHORTLIST_RULE, money_units(run.study), NOT_PROOF]))
         return
     if len(shown):
@@ -133,7 +133,7 @@ def _print_rows(rows: "pd.DataFrame", with_reasons: bool, decided: bool) -> None
     from pensionlens.domain.accounts import amount_currency
     from pensionlens.reporting.dossier.wording import basis_points, one_line
     from pensionlens.reporting.shared.decisions import decision_in_words
-    from pensionlens.reporting.shared.labels import compact, percent
+    from pensionlens.reporting.shared.labels import EXTRA_OBLIGATION, compact, percent
 
     ids, at_stake = rows["scheme_id"].map(one_line), rows["amount_at_stake"].map(compact)
     columns = {
@@ -145,11 +145,11 @@ def _print_rows(rows: "pd.DataFrame", with_reasons: bool, decided: bool) -> None
         "Flag": rows["flag"],
         "Peer gap (bp)": rows["peer_gap_bp"].map(basis_points),
         "Discretion (bp)": rows["discretion_bp"].map(basis_points),
-        "Hidden deficit": rows["hidden_deficit"].map(compact),
+        EXTRA_OBLIGATION: rows["hidden_deficit"].map(compact),
         "At stake": (at_stake + " " + amount_currency(rows)).where(at_stake != "", ""),
         "Over MV": rows["amount_at_stake_mv"].map(percent, digits=1),
     }
-    print_fitted(columns, "Flag", spare=["Hidden deficit", "Discretion (bp)", "Rank", "Name"])
+    print_fitted(columns, "Flag", spare=[EXTRA_OBLIGATION, "Discretion (bp)", "Rank", "Name"])
     print()
     if with_reasons:
         for scheme_id, row in zip(ids, rows.to_dict("records"), strict=True):

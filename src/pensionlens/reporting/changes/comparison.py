@@ -33,7 +33,7 @@ def change_summary(diff: RunDiff) -> list[str]:
         len(diff.settings) and f"Settings or versions changed: {len(diff.settings):,}.",
         moved and f"b moved in {moved} of {len(diff.estimates) - lone} specifications.",
         lone and f"Specifications estimated in one run only: {lone}.",
-        len(diff.hidden_deficits) and f"Hidden deficits changed: {len(diff.hidden_deficits):,}.",
+        len(diff.hidden_deficits) and f"Extra obligations changed: {len(diff.hidden_deficits):,}.",
     ]
     return [line for line in lines if isinstance(line, str)] or ["Nothing changed."]
 
@@ -57,7 +57,7 @@ def _cautions(diff: RunDiff) -> list[str]:
         )
     if recoded := (diff.inputs["column"] == "currency").sum():
         cautions.append(
-            f"Scheme-years in another currency: {recoded:,}. Each one's hidden deficit leaves the old currency's "
+            f"Scheme-years in another currency: {recoded:,}. Each one's extra obligation leaves the old currency's "
             "total and joins the new one's, under the cause 'coverage'."
         )
     return cautions
@@ -100,12 +100,15 @@ def change_tables(diff: RunDiff, most_rows: int) -> list[Table]:
         table("estimates", "The estimate of b", moved, dict.fromkeys(moved.columns[1:], coefficient)),
         table(
             "causes",
-            "Change in hidden deficit by cause",
+            "Change in the extra obligation, by cause",
             totals,
             {key: money[key] for key in totals.columns[1:]},
         ),
         table(
-            "hidden", "Largest changes in hidden deficit", diff.hidden_deficits.drop(columns="name"), money
+            "hidden",
+            "Largest changes in the extra obligation",
+            diff.hidden_deficits.drop(columns="name"),
+            money,
         ),
     ]
     return [table for table in tables if table.rows]

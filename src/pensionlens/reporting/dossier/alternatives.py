@@ -6,7 +6,7 @@ from pensionlens.measures.ratios import restate_obligation
 from pensionlens.reporting.dossier.case import Case
 from pensionlens.reporting.dossier.wording import amount, basis_points
 from pensionlens.reporting.shared.blocks import Section, Table
-from pensionlens.reporting.shared.labels import number
+from pensionlens.reporting.shared.labels import EXTRA_OBLIGATION, number
 from pensionlens.screening.what_if import at_durations, durations_in_line, nearby_durations
 from pensionlens.study.duration import LONGEST_YEARS, SHORTEST_YEARS
 
@@ -37,7 +37,7 @@ def _durations_table(case: Case) -> Table:
     return Table(
         "other_durations",
         "At other durations",
-        ["Case", "Duration", "Benchmark (%)", "Discretion (bp)", "Peer gap (bp)", "Hidden deficit"],
+        ["Case", "Duration", "Benchmark (%)", "Discretion (bp)", "Peer gap (bp)", EXTRA_OBLIGATION],
         [
             [
                 remarks.get(
@@ -71,5 +71,5 @@ def _curve_table(row: pd.Series) -> Table:
                 amount(restated - row["obligation"], row),
             ]
         )
-    header = ["Case", "Benchmark (%)", "Discretion (bp)", "Peer gap (bp)", "Hidden deficit"]
+    header = ["Case", "Benchmark (%)", "Discretion (bp)", "Peer gap (bp)", EXTRA_OBLIGATION]
     return Table("other_curves", "With the curve corrected", header, lines)

@@ -9,7 +9,7 @@ from pensionlens.reporting.dossier.case import Case
 from pensionlens.reporting.dossier.wording import amount, basis_points, interval
 from pensionlens.reporting.shared.blocks import Figure, Section, Table
 from pensionlens.reporting.shared.charts import BLUE, GREY, ORANGE, VERMILION, WIDTH
-from pensionlens.reporting.shared.labels import number
+from pensionlens.reporting.shared.labels import EXTRA_OBLIGATION, number
 from pensionlens.screening.uncertainty import combined
 
 _SERIES = ["This scheme", "Benchmark", "Peers, at this scheme's duration"]
@@ -28,7 +28,7 @@ def history_table(case: Case) -> Table:
         "Year by year",
         [
             *("Year-end", "Flag", "Rate (%)", "Benchmark (%)", "Duration"),
-            *("Discretion (bp)", "Peer gap (bp)", "Its interval", "Hidden deficit"),
+            *("Discretion (bp)", "Peer gap (bp)", "Its interval", EXTRA_OBLIGATION),
         ],
         [
             [
@@ -47,7 +47,8 @@ def history_table(case: Case) -> Table:
             for row in case.years.to_dict("records")
         ],
         [
-            "Discretion is the rate less the benchmark. The peer gap is that discretion less the peers' median.",
+            "Discretion is the rate less the benchmark. The peer gap is that discretion less the peers' median. The "
+            "extra obligation is its rise at the benchmark.",
             *_source_note(case),
         ],
         text_columns=2,

@@ -179,7 +179,7 @@ def _restatement(row: pd.Series) -> str:
     return (
         f"Equation (4) values the obligation at the benchmark: obligation {_TIMES} ((1 + rate) / (1 + benchmark)) ^ "
         f"duration = {obligation} {_TIMES} ({ratio}) ^ {round(row['duration_years'], 4):g} = "
-        f"{restated}. Less the reported obligation, that is a hidden deficit "
+        f"{restated}. Less the reported obligation, that is a change "
         f"of {hidden}. The watchlist ranks on the same equation at {against}, which puts "
         f"{amount(row['amount_at_stake'], row)} at stake. Figures are computed before rounding."
     )

@@ -8,13 +8,20 @@ import pandas as pd
 from pensionlens.reporting.report.year_charts import by_currency, two_lines
 from pensionlens.reporting.shared.blocks import Figure, Section, Table
 from pensionlens.reporting.shared.cautions import approximation_warning
-from pensionlens.reporting.shared.labels import EQUATION_4, compact, counted, number, percent
+from pensionlens.reporting.shared.labels import (
+    EQUATION_4,
+    EXTRA_OBLIGATION,
+    compact,
+    counted,
+    number,
+    percent,
+)
 from pensionlens.reporting.shared.units import money_units
 from pensionlens.reporting.shared.yearly import deficits_by_year
 from pensionlens.runs.folder import Run
 
 _COMPACT_LABELS = (
-    "abs(datum.value) < 1 ? datum.label "
+    "abs(datum.value) < 1e6 ? format(datum.value, ',~r') "
     ": replace(replace(replace(format(datum.value, '~s'), 'M', 'm'), 'G', 'bn'), 'T', 'tn')"
 )
 
@@ -56,7 +63,7 @@ def _panels(rows: pd.DataFrame, currency: str) -> Any:
 
 def _table(by_year: pd.DataFrame, left_out: int, units: str) -> Table:
     header = ["Currency", "Year", "Schemes", "Obligation", "Deficit, reported", "Deficit, restated"]
-    header += ["Hidden deficit", "Median ratio, reported", "Median ratio, restated", "Largest scheme"]
+    header += [EXTRA_OBLIGATION, "Median ratio, reported", "Median ratio, restated", "Largest scheme"]
     rows = [
         [
             *(year.currency, str(year.year), number(year.schemes, 0)),
@@ -69,7 +76,8 @@ def _table(by_year: pd.DataFrame, left_out: int, units: str) -> Table:
         for year in by_year.itertuples()
     ]
     notes = [
-        "Restated is at the benchmark, by equation (4), and carries the benchmark's own error. A negative deficit "
+        "Restated is at the benchmark, by equation (4), and carries the benchmark's own error. The extra obligation is "
+        "what that adds. A negative deficit "
         f"is a surplus. The last column is the largest scheme's share of the obligation. Schemes are "
         f"grouped by the currency of their amounts. {units}"
     ]

@@ -5,6 +5,7 @@ from pensionlens.measures.ratios import hidden_share
 from pensionlens.reporting.report import robustness
 from pensionlens.reporting.shared.blocks import Points, Section
 from pensionlens.reporting.shared.cautions import approximation_warning, check_sentences
+from pensionlens.reporting.shared.coverage import of_rows, why_not_assessed
 from pensionlens.reporting.shared.headlines import estimate_of_b, is_clear
 from pensionlens.reporting.shared.influence import caution
 from pensionlens.reporting.shared.labels import coefficient, counted, number, percent
@@ -52,12 +53,14 @@ def _foreign(run: Run) -> str:
 
 def _flags(run: Run) -> str:
     panel = run.scheme_years
-    counts = panel["flag"].value_counts()
+    reasons = why_not_assessed(run)
+    counts, covered = panel.loc[reasons == "", "flag"].value_counts(), of_rows(reasons)
     aggressive = panel.loc[panel["flag"] == Flag.AGGRESSIVE, "scheme_id"]
     whose = f", in {counted(aggressive.nunique(), 'scheme')}" if len(aggressive) else ""
-    share = len(aggressive) / len(panel)
+    share = len(aggressive) / max(covered.assessed, 1)
     return (
-        f"Aggressive: {counted(len(aggressive), 'scheme-year')} ({percent(share, int(0 < share < 0.01))}){whose}. "
+        f"{covered.in_words('scheme-year')} Of those assessed, aggressive: "
+        f"{counted(len(aggressive), 'scheme-year')} ({percent(share, int(0 < share < 0.01))}){whose}. "
         f"Uncertain: {counts.get(Flag.UNCERTAIN, 0):,}. Prudent: {counts.get(Flag.PRUDENT, 0):,}. "
         f"In line: {counts.get(Flag.IN_LINE, 0):,}."
     )
@@ -105,7 +108,10 @@ def _estimate(run: Run, spec: str, scope: str) -> str:
     ratio, years, rate = run.sample[["adj_ratio_duration", "duration_years", "discount_rate_pct"]].mean()
     share = hidden_share(b, ratio, years, rate)
     hidden = percent(share) if share < 1 else "all"
-    return f"{finding} For the average scheme, that would keep {hidden} of such a rise in the deficit unreported."
+    return (
+        f"{finding} If none of that is mechanical, the average scheme would keep {hidden} of such a rise in the "
+        "deficit unreported."
+    )
 
 
 def _threshold(run: Run) -> str:

@@ -44,7 +44,7 @@ def _shortlist(run: Run) -> list[str]:
     top = listed.head(_SPONSORS_NAMED)
     named = zip(top["rank"], scheme_names(top), top["why"], strict=True)
     return [
-        f"Shortlist: {extent(listed, run.scheme_years)}",
+        f"Shortlist: {extent(listed, run)}",
         *(f"  {rank}. {one_line(name)}: {why}" for rank, name, why in named),
     ]
 

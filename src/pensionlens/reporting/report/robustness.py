@@ -10,6 +10,7 @@ from pensionlens.reporting.report.robustness_charts import SCOPES, mechanical_ch
 from pensionlens.reporting.shared.blocks import Block, Figure, Section, Table
 from pensionlens.reporting.shared.influence import brief_caution
 from pensionlens.reporting.shared.labels import coefficient, number
+from pensionlens.reporting.shared.mechanical import Explained, explained, mechanical_share
 from pensionlens.runs.folder import Run
 
 _CHECKS = {
@@ -63,19 +64,19 @@ def finding(run: Run) -> str:
 def _verdict(bias: MechanicalBias) -> str:
     scope, b = SCOPES[bias.spec], coefficient(bias.estimate)
     largest, most = _error(bias.largest_error_bp), bias.at(bias.largest_error_bp)
-    if bias.estimate <= 0:
+    if (kind := explained(bias)) is Explained.NOT_POSITIVE:
         return f"{scope}, b is not positive ({b}), so there is no upward link for benchmark error to explain."
-    if bias.estimate <= bias.at(0).high:
+    if kind is Explained.BY_CHANCE:
         return (
             f"{scope}, honest rates could give this b ({b}) by chance, even with no error in the benchmark."
         )
-    if bias.explaining_error_bp is not None and bias.fits(bias.explaining_error_bp):
+    if kind is Explained.WHOLLY and bias.explaining_error_bp is not None:
         return (
             f"{scope}, all of b ({b}) could be mechanical: honest rates would give as much if the benchmark erred "
             f"by {_error(bias.explaining_error_bp)}, and the panel has room for an error of {largest}."
         )
-    share = max(most.mean_estimate, 0) / bias.estimate
-    chance = ", and chance could supply the rest" if bias.estimate <= most.high else ""
+    share = mechanical_share(bias)
+    chance = ", and chance could supply the rest" if kind is Explained.WITH_CHANCE else ""
     return (
         f"{scope}, up to {share:.0%} of b ({b}) could be mechanical: honest rates would give "
         f"{coefficient(most.mean_estimate)} at the largest benchmark error that fits the panel, {largest}{chance}."

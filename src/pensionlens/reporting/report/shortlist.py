@@ -4,6 +4,7 @@ import pandas as pd
 
 from pensionlens.domain.accounts import amount_currency
 from pensionlens.reporting.shared.blocks import Section, Table
+from pensionlens.reporting.shared.coverage import of_sponsors
 from pensionlens.reporting.shared.labels import compact, counted, percent
 from pensionlens.reporting.shared.rows import scheme_names
 from pensionlens.reporting.shared.units import money_units
@@ -18,22 +19,28 @@ _ROWS_SHOWN = 10
 
 def section(run: Run) -> Section:
     listed = run_shortlist(run)
-    opening = extent(listed, run.scheme_years)
+    opening = extent(listed, run)
     blocks: list[str | Table] = (
         [f"{opening} {NOT_PROOF}", _table(listed, money_units(run.study))] if len(listed) else [opening]
     )
     return Section("shortlist", "Shortlist", blocks)
 
 
-def extent(listed: pd.DataFrame, panel: pd.DataFrame) -> str:
-    sponsors = counted(panel["scheme_id"].nunique(), "sponsor")
+def extent(listed: pd.DataFrame, run: Run) -> str:
+    coverage = of_sponsors(run, listed)
+    return " ".join(filter(None, [_how_many(listed, coverage.assessed), coverage.in_words("sponsor")]))
+
+
+def _how_many(listed: pd.DataFrame, assessed: int) -> str:
+    if not assessed:
+        return "Nothing can be said of any sponsor."
     if listed.empty:
-        return f"Of {sponsors}, none stands out as high in its latest accounts."
+        return "None of the sponsors assessed stands out."
     old, strong = (~listed["is_recent"]).sum(), (listed["evidence"] == "strong").sum()
     return (
-        f"Of {sponsors}, {len(listed):,} {'is' if len(listed) == 1 else 'are'} worth a question, "
+        f"{counted(len(listed), 'sponsor')} {'is' if len(listed) == 1 else 'are'} worth a question, "
         f"{f'{strong:,}' if strong else 'none'} on strong evidence"
-        + (f"; for {old:,} the run has no recent accounts." if old else ".")
+        + (f"; for {old:,}, the accounts judged are not recent." if old else ".")
     )
 
 

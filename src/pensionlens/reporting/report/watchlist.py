@@ -8,7 +8,7 @@ import pandas as pd
 
 from pensionlens.domain.accounts import amount_currency
 from pensionlens.reporting.shared.blocks import Explorer, Section, Table
-from pensionlens.reporting.shared.labels import compact, counted, number, percent
+from pensionlens.reporting.shared.labels import EXTRA_OBLIGATION, compact, counted, number, percent
 from pensionlens.reporting.shared.rows import (
     FLAG_LABELS,
     cut_note,
@@ -26,9 +26,9 @@ from pensionlens.valuation.approximation import error_matters, understatement_pc
 MOST_ROWS = 15_000
 _ROWS_IN_STILL = 20
 _TERMS = (
-    "Discretion is the rate less the benchmark, and the peer gap is discretion less that of the peers. The hidden "
-    "deficit is the rise in the obligation at the benchmark. The amount at stake is its rise at the peers' "
-    "discretion, or the hidden deficit where there are no peers or all are far from the market. MV is the "
+    "Discretion is the rate less the benchmark, and the peer gap is discretion less that of the peers. The extra "
+    "obligation is its rise at the benchmark. The amount at stake is its rise at the peers' "
+    "discretion, or at the benchmark where there are no peers or all are far from the market. MV is the "
     "sponsor's market value."
 )
 
@@ -82,7 +82,7 @@ def _columns(rows: pd.DataFrame) -> dict[str, _Column]:
         "Benchmark (%)": (_text(rows["benchmark_rate_pct"], number), None, rows["benchmark_rate_pct"]),
         "Discretion (bp)": _gap_column(rows, "discretion"),
         "Peer gap (bp)": _gap_column(rows, "peer_gap"),
-        "Hidden deficit": _money_column(rows, "hidden_deficit"),
+        EXTRA_OBLIGATION: _money_column(rows, "hidden_deficit"),
         "At stake": _money_column(rows, "amount_at_stake"),
     }
 

@@ -25,9 +25,9 @@ _VERDICTS = {
     Verdict.CIRCULAR: "they agree, as they must, since that curve is set by sponsors' rates",
     Verdict.AGREES: "the benchmark agrees with practice",
     Verdict.TOO_HIGH: "with {share} of them below it, the benchmark looks too high, not the sponsors prudent, and "
-    "hidden deficits are understated",
+    "obligations at it are understated",
     Verdict.TOO_LOW: "with {share} of them above it, suspect first that the benchmark is too low and overstates "
-    "hidden deficits, and only then a lean that they all share",
+    "obligations, and only then a lean that they all share",
     Verdict.ANOTHER_STANDARD: "no error in a curve is that large, so they probably follow another standard",
 }
 _WRONG = (Verdict.TOO_HIGH, Verdict.TOO_LOW)

@@ -5,8 +5,11 @@ from dataclasses import dataclass
 import pandas as pd
 
 from pensionlens.domain.accounts import amount_currency
+from pensionlens.econometrics.notes import MechanicalBias
+from pensionlens.reporting.shared.coverage import of_rows, why_not_assessed
 from pensionlens.reporting.shared.influence import brief_caution
 from pensionlens.reporting.shared.labels import coefficient, compact, counted, number, percent, year_span
+from pensionlens.reporting.shared.mechanical import Explained, bias_of, explained, mechanical_share
 from pensionlens.reporting.shared.yearly import commonest_currencies, deficits_by_year, headline_year
 from pensionlens.reviews.shortlists import run_shortlist
 from pensionlens.runs.folder import Run
@@ -47,15 +50,17 @@ def headlines(run: Run) -> list[Headline]:
         for bp in latest["discretion_bp"][at_home(latest)].quantile([0.25, 0.5, 0.75])
     )
     flags, surpluses = latest["flag"].value_counts(), (latest["deficit_ratio"] < 1).sum()
+    covered = of_rows(why_not_assessed(run)[panel["year"] == year])
+    left_out = f"; not assessed: {covered.reasons}" if covered.not_assessed else ""
     return [
         Headline(
             f"Aggressive rates, {year}",
             f"{flags.get(Flag.AGGRESSIVE, 0):,}",
-            f"of {counted(len(latest), 'scheme')}; {flags.get(Flag.UNCERTAIN, 0):,} uncertain. "
-            f"The shortlist, which pools years, has {len(run_shortlist(run)):,}",
+            f"of {counted(covered.assessed, 'scheme')} assessed{left_out}. The shortlist, over all years and "
+            f"assumptions, has {len(run_shortlist(run)):,}",
         ),
         Headline(f"Median discretion, {year}", f"{median} bp", f"quartiles {lower} and {upper} bp"),
-        *_hidden_deficit(latest, run.data_issues),
+        *_restated_obligations(latest, run.data_issues),
         Headline(
             f"Surplus to deficit, {year}",
             f"{latest['surplus_is_deficit'].sum():,}",
@@ -75,7 +80,7 @@ def is_clear(estimate: pd.Series) -> bool:
     return bool(estimate["p_value"] < _SIGNIFICANT_BELOW)
 
 
-def _hidden_deficit(latest: pd.DataFrame, issues: pd.DataFrame) -> list[Headline]:
+def _restated_obligations(latest: pd.DataFrame, issues: pd.DataFrame) -> list[Headline]:
     """In the commonest currency alone, since amounts in different ones do not add."""
     if (totals := deficits_by_year(latest, issues)).empty:
         return []
@@ -85,15 +90,30 @@ def _hidden_deficit(latest: pd.DataFrame, issues: pd.DataFrame) -> list[Headline
         whose = f"{counted(int(total['schemes']), 'scheme')} with amounts in {total.name}"
     whose += " only" if len(totals) > 1 else ""
     share = percent(total["hidden_deficit"] / total["obligation"], 1, signed=True)
-    detail = f"of obligations; {compact(total['hidden_deficit'])} in the study's units, over {whose}"
-    return [Headline(f"Hidden deficit, {total['year']:.0f}", share, detail)]
+    way = "more" if total["hidden_deficit"] >= 0 else "less"
+    detail = (
+        f"{compact(abs(total['hidden_deficit']))} {way} than reported, in the study's units, over {whose}"
+    )
+    return [Headline(f"Obligations at the benchmark, {total['year']:.0f}", share, detail)]
 
 
 def _slope(run: Run) -> Headline:
     label = "Rate on deficit ratio, b"
     if (line := estimate_of_b(run, "controls")) is None:
-        return Headline(label, "None", "it could not be estimated")
-    verdict = (
-        brief_caution(run, "controls") or f"{'a' if is_clear(line) else 'no'} clear link, over all years"
-    )
-    return Headline(label, coefficient(line["estimate"]), f"t = {number(line['t'])}: {verdict}")
+        return Headline(label, "Unknown", "it could not be estimated")
+    verdict = brief_caution(run, "controls") or link_in_words(line, bias_of(run, "controls"))
+    t = number(line["t"])
+    return Headline(label, coefficient(line["estimate"]), f"t = {t}: {verdict}" if t else verdict)
+
+
+def link_in_words(estimate: pd.Series, bias: MechanicalBias | None) -> str:
+    """No stronger than the report's own test of whether b is mechanical."""
+    if not is_clear(estimate):
+        return "no clear link, over all years"
+    if estimate["estimate"] < 0:
+        return "weaker schemes choose lower rates, over all years"
+    if bias is None:
+        return "a link, not tested for benchmark error"
+    if explained(bias) is not Explained.IN_PART:
+        return "a link, but honest rates could give all of it"
+    return f"a link, of which up to {mechanical_share(bias):.0%} could be mechanical"

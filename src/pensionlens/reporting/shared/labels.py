@@ -26,8 +26,10 @@ EQUATION_4 = (
     "The obligation at the benchmark is the reported one times ((1 + rate) / (1 + benchmark)) to the power of the "
     "duration. That is equation (4) of Armitage, Gallagher and Xu (2023)."
 )
+# What pages call `hidden_deficit`, since a scheme in surplus has one too.
+EXTRA_OBLIGATION = "Extra obligation"
 _NEGLIGIBLE = 1e-9  # Rounding error, in a coefficient.
-_SCALES = ((1e12, "tn"), (1e9, "bn"), (1e6, "m"), (1e3, "k"))
+_SCALES = ((1e12, "tn"), (1e9, "bn"), (1e6, "m"))
 
 
 def number(value: float | None, digits: int = 2, signed: bool = False) -> str:
@@ -42,7 +44,7 @@ def percent(share: float, digits: int = 0, signed: bool = False) -> str:
 
 
 def compact(amount: float) -> str:
-    """Three significant digits, as in 1.25bn."""
+    """Three significant digits, as in 1.25bn. Less than a million is written out, as 4,940."""
     return _with_suffix(f"{amount:.3g}") if math.isfinite(amount) else ""
 
 

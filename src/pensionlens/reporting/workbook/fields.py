@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from pensionlens.reporting.shared.labels import EXTRA_OBLIGATION
 from pensionlens.reporting.shared.yearly import NEAR_BP
 
 TEXT, DATE, PLAIN, COUNT, MONEY = "@", "yyyy-mm-dd", "0", "#,##0", "money"
@@ -58,12 +59,17 @@ _FIELDS = {
     "stance_years": ("Years with this flag", PLAIN),
     "obligation": ("Obligation", MONEY, "As reported"),
     "plan_assets": ("Plan assets", MONEY),
-    "hidden_deficit": ("Hidden deficit", MONEY, "The obligation at the benchmark, less the reported one"),
-    "hidden_deficit_mv": ("Hidden deficit / market value", SHARE),
+    "hidden_deficit": (
+        EXTRA_OBLIGATION,
+        MONEY,
+        "The obligation at the benchmark, less the reported one. It adds to a deficit or takes from a surplus, "
+        "and is hidden_deficit in the CSV files",
+    ),
+    "hidden_deficit_mv": (f"{EXTRA_OBLIGATION} / market value", SHARE),
     "amount_at_stake": (
         "Amount at stake",
         MONEY,
-        "The rise in the obligation at the peers' discretion; the hidden deficit where there are no peers, or "
+        "The rise in the obligation at the peers' discretion; its rise at the benchmark where there are no peers, or "
         "all are far from the market",
     ),
     "amount_at_stake_mv": ("Amount at stake / market value", SHARE),
