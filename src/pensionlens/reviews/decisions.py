@@ -35,6 +35,13 @@ _FIGURES = {
     "reported_duration_years": "duration",
     "inflation_rate_pct": "inflation",
     "salary_growth_rate_pct": "salary growth",
+    "rpi_rate_pct": "RPI",
+    "cpi_rate_pct": "CPI",
+    "life_expectancy_age": "the age for life expectancy",
+    "life_expectancy_male": "men's life expectancy",
+    "life_expectancy_female": "women's life expectancy",
+    "life_expectancy_male_future": "younger men's life expectancy",
+    "life_expectancy_female_future": "younger women's life expectancy",
 }
 _TRAIL_COLUMNS = [
     "number",
@@ -213,7 +220,10 @@ def _governing(row: Mapping[str, Any], decisions: Sequence[Decision]) -> Decisio
 
 
 def _restated(decision: Decision, row: Mapping[str, Any]) -> str:
-    """What has changed since the decision, in words. A figure that was blank and is now given has not."""
+    """What has changed since the decision, in words.
+
+    A figure that was blank and is now given has not, nor has one that an earlier release did not record.
+    """
     now = _figures(row)
     return "; ".join(
         f"{_FIGURES[name]} {_shown(was)} to {_shown(now[name])}"

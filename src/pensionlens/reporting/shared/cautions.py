@@ -54,8 +54,16 @@ def advice(run: Run) -> list[str]:
 
 def benchmark_warning(run: Run) -> str:
     """Empty unless a benchmark looks wrong, or is known to be."""
-    wrong = [_sentence(one) for one in benchmark_check(run)[1] if one.verdict in _WRONG]
-    return " ".join([*wrong, *advice(run)])
+    found = benchmark_check(run)[1]
+    wrong = [_sentence(one) for one in found if one.verdict in _WRONG]
+    misled = [one for one in found if advice_on(one.source, one.currency)]
+    known = [
+        f"For {counted(one.rows, f'{one.currency} scheme-year')} ({year_span(*one.years)}), the benchmark is "
+        "converted from a dollar curve, which has put it above the market and made deficits look smaller. "
+        "The report's section on the benchmark says how to do better."
+        for one in misled
+    ]
+    return " ".join([*wrong, *known])
 
 
 def _sentence(one: Agreement) -> str:
