@@ -8,8 +8,8 @@ import openpyxl
 import pandas as pd
 import pytest
 import tomli_w
-from curve_files import eiopa_workbooks, month_ends, zipped
-from support import REPOSITORY, SHARED, needs_shared
+from curve_files import eiopa_workbooks, month_ends, workbook, zipped
+from support import REPOSITORY, SHARED, needs_shared, small_panel, write_study
 
 from pensionlens import InputError, benchmark_rate
 from pensionlens.curves.accuracy import MEASURED
@@ -78,11 +78,11 @@ def test_a_restated_month_is_refused_and_the_next_recovers(tmp_path):
     assert rate(study, "2016-03") == pytest.approx(2.4)
 
 
-def test_a_copied_month_and_2029_are_refused(tmp_path):
-    months = pd.to_datetime(["2015-12-31", "2016-01-31", "2028-11-30", "2028-12-31", "2029-01-31"])
+def test_a_copied_month_and_the_end_of_the_fill_are_refused(tmp_path):
+    months = pd.to_datetime(["2015-12-31", "2016-01-31", "2045-09-30", "2045-10-31", "2045-11-30"])
     study = write(tmp_path, dict(zip(months, [0.9, 0.9, 0.95, 0.9501, 0.9502], strict=True)))
-    assert rate(study, "2028-12") == pytest.approx(1 + 0.9 + 0.78 / 21)
-    for month, cause in {"2016-01": "a copy", "2029-01": "from 2029"}.items():
+    assert rate(study, "2045-10") == pytest.approx(1 + 0.9 + 0.78 / 22)
+    for month, cause in {"2016-01": "a copy", "2045-11": "from 2045"}.items():
         with pytest.raises(InputError, match=cause):
             rate(study, month)
 
@@ -125,6 +125,43 @@ def test_a_renamed_file_and_two_versions_of_a_month_are_refused(tmp_path):
     other.rename(tmp_path / "EIOPA_RFR_20160131_PD_Cod (1).xlsx")
     with pytest.raises(InputError, match="figures for 2016-01 differ"):
         rate(study, "2016-01")
+
+
+def curve_sheet(rate, **parameters):
+    rows = [[None, "United Kingdom"], *([name, value] for name, value in parameters.items())]
+    return rows + [[years, rate] for years in range(1, 31)]
+
+
+def test_renamed_sheets_are_found_by_content_and_never_guessed(tmp_path):
+    study = write(tmp_path, averages([1.0]))
+    spreads, rates = (tmp_path / f"EIOPA_RFR_20160131_{end}.xlsx" for end in ("PD_Cod", "Term_Structures"))
+    book = openpyxl.load_workbook(spreads)
+    book["LTAS_Corps"].title = "Sheet7"
+    book.save(spreads)
+    sheets = {"A": curve_sheet(0.03, alpha=0.1, VA=24), "B": curve_sheet(0.04, VA=None)}
+    rates.write_bytes(workbook(sheets | {"C": curve_sheet(0.02, alpha=0.1, VA=None)}))
+    assert rate(study, "2016-01") == pytest.approx(3)
+    rates.write_bytes(workbook(sheets | {"C": curve_sheet(0.02)}))
+    with pytest.raises(InputError, match="any of the sheets B, C may hold the risk-free curve"):
+        rate(study, "2016-01")
+    rates.write_bytes(workbook({"A": sheets["A"], "Shock up": sheets["B"]}))
+    with pytest.raises(InputError, match="no sheet holds the risk-free curve"):
+        rate(study, "2016-01")
+
+
+def test_the_euro_curve_is_extrapolated_beyond_20_years():
+    cases = [("EUR", 20), ("EUR", 20.5), ("GBP", 25)]
+    marks = [benchmark_rate(None, "2024-12-31", years, code).extrapolated for code, years in cases]
+    assert marks == [False, True, False]
+
+
+def test_a_run_of_earlier_accounts_is_told_the_curves_range_and_the_remedy(cli, tmp_path):
+    panel = small_panel(schemes=2, years=(2012,)).assign(currency="GBP")
+    sections = {"curves": {"local": {"GBP": {"source": "builtin"}}}, "benchmark": {"method": "peers"}}
+    outcome = cli("run", write_study(tmp_path, panel, **sections), "--no-prefect", "--workspace", tmp_path)
+    assert outcome.status == 2
+    assert "it runs from 2016-01 to 20" in outcome.stderr
+    assert "the study from `pensionlens init`" in outcome.stderr
 
 
 def test_check_needs_no_study(cli):

@@ -165,10 +165,11 @@ def test_only_regular_releases_on_the_same_site_are_linked():
     feed = f"""<item><link>{site}/a?x=1&amp;filename=EIOPA_RFR_20241231.zip</link></item>
         <link><![CDATA[{site}/b?filename=January%E2%80%8B+2016.zip]]></link>
         <description>&lt;a href="/files/eiopa_rfr_20221231.zip"&gt;</description>
+        <a href="/e?filename=EIOPA_RFR_20260731_0.zip"> <a href="/f/May%202019_1.zip">
         <a href="/c?filename=EIOPA_RFR_20200915.zip"> <a href="/d?filename=Dual%20run%20June%202021.zip">
         <a href="http://127.0.0.1:2/EIOPA_RFR_20250131.zip"> <a href="http://[broken/May 2020.zip">"""
     links = linked_months(feed, f"{site}/feed")
-    assert [f"{month:%Y-%m}" for month in links] == ["2024-12", "2016-01", "2022-12"]
+    assert [f"{month:%Y-%m}" for month in links] == ["2024-12", "2016-01", "2022-12", "2026-07", "2019-05"]
     assert links[pd.Timestamp("2024-12-31")] == f"{site}/a?x=1&filename=EIOPA_RFR_20241231.zip"
 
 

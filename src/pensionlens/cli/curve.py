@@ -1,5 +1,6 @@
 """`pensionlens curve`."""
 
+from contextlib import suppress
 from dataclasses import asdict
 from typing import Annotated
 
@@ -17,6 +18,8 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Show one benchmark rate with its legs, or the whole curve."""
+    from pensionlens.curves.benchmark import NoCurveError
+    from pensionlens.curves.inflation import rpi_at
     from pensionlens.curves.quote import month_end_of, quote
     from pensionlens.measures.study_curves import chosen_currency, study_curves, study_or_builtin
 
@@ -26,9 +29,13 @@ def command(
     maturities = curves.whole_curve(currency, month_end).maturities_years if duration is None else [duration]
     quotes = [quote(curves, currency, date, float(years)) for years in maturities]
     first = quotes[0]
+    rpi = None
+    with suppress(NoCurveError):
+        rpi = None if duration is None else rpi_at(curves, currency, month_end, duration)
     if as_json:
         points = {"currency": currency, "month_end": first.month_end, "points": quotes}
-        print_json((points if duration is None else asdict(first)) | {"caveat": study.caveat})
+        one = asdict(first) | {"market_rpi_pct": rpi.rate_pct if rpi else None}
+        print_json((points if duration is None else one) | {"caveat": study.caveat})
         return
 
     if duration is None:
@@ -60,6 +67,10 @@ def command(
             text_columns=3,
         )
         if first.extrapolated:
-            print("Extrapolated: the duration lies beyond a curve's range, where it is held flat.")
+            print("Extrapolated: the duration lies beyond the market rates behind a curve.")
+        if rpi:
+            source = "; ".join(filter(None, [rpi.title, "extrapolated" * rpi.extrapolated, rpi.note]))
+            name = "RPI" if currency == "GBP" else "inflation"
+            print(f"The market's {name} at {duration:g} years: {rpi.rate_pct:.4f}% ({source}).")
     for remark in filter(None, (*first.remarks(), study.caveat)):
         print(remark)

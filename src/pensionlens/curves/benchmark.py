@@ -1,7 +1,7 @@
 """The benchmark rate for a currency, month and duration: a local AA curve, equation (19), or the peers' curve."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import Literal
 
@@ -71,6 +71,9 @@ class BenchmarkCurves:
             pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=[*POINT_COLUMNS, "leg"])
         )
 
+    def only(self, months: pd.Series) -> "BenchmarkCurves":
+        return replace(self, histories={leg: history.only(months) for leg, history in self.histories.items()})
+
     def legs_for(self, currency: str, method: str | None = None) -> list[str]:
         """Those of a method, by default the study's. The AA curve comes first."""
         method = method or self.method
@@ -123,6 +126,8 @@ class BenchmarkCurves:
             legs[f"anchors.{currency}"] = Leg(shift, years, shift.rate_pct(years))
             rates = rates + shift.rate_pct(years)
         covered = np.logical_and.reduce([curve.covers(years) for curve in curves.values()])
+        if last_years := self.histories[base].info.extrapolated_beyond_years:
+            covered &= years <= last_years
 
         notes = [leg.curve.note for leg in legs.values()]
         if not method and chosen != Method.LOCAL:
@@ -151,7 +156,10 @@ class BenchmarkCurves:
         if self.method == "parity" and not any(leg in self.histories for leg in legs):
             raise lack
         other = self._lack(next(leg for leg in legs if not self._at(leg, month_end)), month_end)
-        raise NoCurveError(f"{lack.problem} Nor does {self.method} serve: {other.problem}", lack.remedy)
+        remedy = (
+            f"{lack.remedy} For a peers' curve: {other.remedy}" if self.method == "peers" else lack.remedy
+        )
+        raise NoCurveError(f"{lack.problem} Nor does {self.method} serve: {other.problem}", remedy)
 
     def _lack(self, leg: str, month_end: pd.Timestamp) -> NoCurveError:
         kind, _, currency = leg.partition(".")
@@ -166,10 +174,12 @@ class BenchmarkCurves:
             return NoCurveError(f"the study has no curve '{leg}'.", remedy)
         if refusal := history.info.refused.get(month):
             return NoCurveError(f"no curve '{leg}' for {month}: {refusal.problem}.", refusal.remedy)
-        is_early = bool(history.months) and month_end < history.months[0]
-        remedy = history.info.for_earlier_months if is_early else history.info.for_later_months
+        whole = history.whole_range
+        is_later = whole and whole[0] <= month
+        remedy = history.info.for_later_months if is_later else history.info.for_earlier_months
+        extent = f"it runs from {whole[0]} to {whole[1]}" if whole else "its files give no month at all"
         return NoCurveError(
-            f"no curve '{leg}' for {month}; it runs from {history.span}.",
+            f"no curve '{leg}' for {month}; {extent}.",
             remedy or f"Add a file with that month under [curves.{leg}].",
         )
 
@@ -179,7 +189,7 @@ class BenchmarkCurves:
             return ""
         if refusal := history.info.refused.get(f"{month_end:%Y-%m}"):
             return f"the curve '{leg}' has no {month_end:%Y-%m}, since {refusal.problem}"
-        has_started = bool(history.months) and history.months[0] < month_end
+        has_started = history.whole_range and history.whole_range[0] < f"{month_end:%Y-%m}"
         return f"the curve '{leg}' lacks this month" if has_started else ""
 
     def _error(self, currency: str, legs: Mapping[str, Leg], month_end: pd.Timestamp) -> CurveError:

@@ -41,8 +41,9 @@ _HQM_FIRST_YEAR, _HQM_YEARS_PER_FILE = 2009, 5
 _HQM_DELAY = timedelta(days=45)  # A new file appears only once its first January is out.
 _MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
 _LINK = re.compile(r"""(?:href|url)=["']([^"'<>]{1,2000})["']|<(?:link|guid)[^<>]{0,200}>([^<>]{1,2000})<""")
-_DATED = re.compile(r"eiopa_rfr_(20\d\d)(0[1-9]|1[0-2])(\d\d)(\.zip|_pd_cod\.xlsx|_term_structures\.xlsx)")
-_NAMED = re.compile(rf"({'|'.join(_MONTHS)})[ _-](20\d\d)\.zip")
+_ZIP = r"(?:_\d{1,2})?\.zip"  # EIOPA's site numbers a file that is uploaded again.
+_DATED = re.compile(rf"eiopa_rfr_(20\d\d)(0[1-9]|1[0-2])(\d\d)({_ZIP}|_pd_cod\.xlsx|_term_structures\.xlsx)")
+_NAMED = re.compile(rf"({'|'.join(_MONTHS)})[ _-](20\d\d){_ZIP}")
 
 
 @dataclass(frozen=True)

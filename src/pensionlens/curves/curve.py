@@ -1,6 +1,6 @@
 """The curve type: annually compounded spot rates on one date, and a history of them by month."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -67,6 +67,8 @@ class CurveInfo:
     refused: dict[str, Refusal] = field(default_factory=dict)  # By month, as `2018-12`.
     for_earlier_months: str = ""  # What to do for a month outside the curve, if more than adding a file.
     for_later_months: str = ""
+    extrapolated_beyond_years: float | None = None  # Where the publisher's own rates stop being the market's.
+    whole_range: tuple[str, str] | None = None  # The first and last months, if only some of them are kept.
 
     def refusals(self) -> list[str]:
         """The first few months that were refused, each with its reason."""
@@ -97,6 +99,17 @@ class CurveHistory:
     def at(self, month_end: pd.Timestamp) -> Curve | None:
         """That month's curve. Another month's is never borrowed."""
         return self._by_month.get(month_end)
+
+    @property
+    def whole_range(self) -> tuple[str, str] | None:
+        """The first and last months, as `2018-12`, that the curve's files have."""
+        months = self.months
+        return self.info.whole_range or ((f"{months[0]:%Y-%m}", f"{months[-1]:%Y-%m}") if months else None)
+
+    def only(self, months: pd.Series) -> "CurveHistory":
+        """These months alone. It remembers its range, so as to say why it lacks one of them."""
+        kept = self.points[self.points["month_end"].isin(months)].reset_index(drop=True)
+        return CurveHistory(replace(self.info, whole_range=self.whole_range), kept)
 
     @property
     def span(self) -> str:

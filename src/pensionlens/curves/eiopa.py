@@ -18,7 +18,9 @@ FILL_MONTH = pd.Timestamp("2015-12-31").as_unit("us")
 BUILTIN_RATES, BUILTIN_AVERAGES = "aa_month_ends.csv", "average_spreads.csv"
 _WEEKDAYS_IN_AVERAGE = 30 * 260
 _POSSIBLE_SPREAD_PCT = (-1, 5)
-_OBSERVED_DAYS_LEAVE = pd.Timestamp("2029-01-01")  # Thirty years after the indices' history starts.
+# Every day up to the fill's month behaves as filled, so the first observed one leaves the average late in 2045.
+_FILL_ENDS = FILL_MONTH + pd.offsets.BDay(_WEEKDAYS_IN_AVERAGE)
+_LAST_LIQUID_YEARS = {"EUR": 20.0}  # Beyond it, EIOPA steers the risk-free curve to a rate that it sets.
 _MONTH = pd.offsets.MonthEnd()
 
 _LIMITS = (
@@ -28,13 +30,14 @@ _LIMITS = (
 )
 _LIMITS_BY_CURRENCY = {
     "GBP": "It was tested mostly on sponsors' own rates, which shows agreement with practice.",
-    "EUR": "It runs low against German and Irish rates.",
+    "EUR": "It runs low against German and Irish rates. Beyond 20 years it is EIOPA's extrapolation.",
     "USD": "It lay 14 bp below US sponsors' December rates on average, and has no test against an index.",
 }
 _OWN_TABLE = 'give your own curve as source = "table"'
 _FOR_EARLIER_MONTHS = (
     "EIOPA's figures give nothing earlier than 2016. For an earlier date, the study from `pensionlens init` has the "
-    f"paper's parity curve once `pensionlens fetch` has run in its folder; or {_OWN_TABLE}."
+    "paper's parity curve once `pensionlens fetch` has run in its folder: use it, or copy its [curves] into yours. "
+    f"Or {_OWN_TABLE}."
 )
 _FOR_LATER_MONTHS = (
     "`pensionlens fetch --only eiopa` brings it up to date: EIOPA publishes a month in the first days of the next. "
@@ -66,6 +69,7 @@ def recovered_curve(releases: Releases, currency: str, after: pd.Timestamp = FIL
         "annual",
         f"{_LIMITS} {_LIMITS_BY_CURRENCY[currency]}",
         refused=refused,
+        extrapolated_beyond_years=_LAST_LIQUID_YEARS.get(currency),
         for_earlier_months=_FOR_EARLIER_MONTHS,
         for_later_months=_FOR_LATER_MONTHS,
     )
@@ -73,9 +77,10 @@ def recovered_curve(releases: Releases, currency: str, after: pd.Timestamp = FIL
 
 
 def _recover(releases: Releases, month: pd.Timestamp) -> Floats | Refusal:
-    if month > _OBSERVED_DAYS_LEAVE:
+    if month > _FILL_ENDS:
         problem = (
-            "from 2029 observed days leave EIOPA's 30-year average, and its change no longer gives the spread"
+            f"from {_FILL_ENDS:%Y} observed days leave EIOPA's 30-year average, and its change no longer gives "
+            "the spread"
         )
         return Refusal(problem, f"Upgrade pensionlens, or {_OWN_TABLE}.")
     ends = (FILL_MONTH, month - _MONTH, month)

@@ -22,12 +22,11 @@ from pensionlens.study.curves import Compounding, CurveSettings, Source
 from pensionlens.study.model import Study
 
 _LAST_WEEK = pd.Timedelta(days=7)
-_BANKS_INFLATION = {
-    "title": "Bank of England implied RPI inflation",
-    "limits": "The gap between nominal and index-linked gilt yields. It holds a risk premium, which sponsors "
-    "deduct. It ends at 25 years before 2016, and at 40 years since.",
-    "for_later_months": FETCH_REMEDY,
-}
+_RPI_TITLE = "Bank of England implied RPI inflation"
+_RPI_LIMITS = (
+    "The gap between nominal and index-linked gilt yields. It holds a risk premium, which sponsors deduct. "
+    "It ends at 25 years before 2016, and at 40 years since."
+)
 
 
 @dataclass(frozen=True)
@@ -122,7 +121,7 @@ def _inflation_history(study: Study, currency: str, others: Mapping[str, CurveHi
     leg, settings = inflation_leg(currency), CurveSettings(**study.curves.inflation[currency].model_dump())
     if settings.source == "table":
         history = load_history(study, leg, settings)
-        title = history.info.title.replace("Curve", "Market inflation").replace("curve", "market inflation")
+        title = "Synthetic inflation curve" if settings.synthetic else "Market inflation from a table"
         return replace(history, info=replace(history.info, title=title))
     files = study.find(settings.files)
     kinds = ("inflation", "government", "real")
@@ -137,7 +136,9 @@ def _inflation_history(study: Study, currency: str, others: Mapping[str, CurveHi
     if implied.empty:
         problem = "it holds no implied inflation, and no nominal and real yields of one date."
         raise InputError(problem, FETCH_REMEDY, file=files[0].label)
-    return CurveHistory(info if settings.synthetic else replace(info, **_BANKS_INFLATION), implied)
+    if not settings.synthetic:
+        info = replace(info, title=_RPI_TITLE, limits=_RPI_LIMITS, for_later_months=FETCH_REMEDY)
+    return CurveHistory(info, implied)
 
 
 def load_history(study: Study, leg: str, settings: CurveSettings | None = None) -> CurveHistory:

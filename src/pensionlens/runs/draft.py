@@ -82,8 +82,8 @@ class Draft(Run):
         self.save_file(f"{DETAILS}/{name}.json", json.dumps(stored, indent=2, ensure_ascii=False))
 
     def save_curves(self, curves: BenchmarkCurves, months: pd.Series) -> None:
-        points = curves.all_points()
-        self.save_table("curves", points[points["month_end"].isin(months)].reset_index(drop=True))
+        curves = curves.only(months)
+        self.save_table("curves", curves.all_points())
         self.save_detail(
             "curves", CurvesUsed({leg: history.info for leg, history in curves.histories.items()})
         )

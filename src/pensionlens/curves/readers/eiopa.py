@@ -1,7 +1,7 @@
 """EIOPA's monthly workbooks, loose or in their zips: average AA spreads, and the risk-free curve."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import PurePosixPath
@@ -13,12 +13,15 @@ from pensionlens.curves.curve import Floats
 from pensionlens.errors import InputError
 from pensionlens.study.base import InputFile
 from pensionlens.tabular.archive import is_archive, unpacked
-from pensionlens.tabular.grid import read_grid
+from pensionlens.tabular.grid import read_grid, sheet_names
 from pensionlens.tabular.sheet import column_letters
 
 MATURITIES_YEARS = np.arange(1.0, 31.0)
 _NAME = re.compile(r"EIOPA_RFR_(\d{8})_(PD_Cod|Term_Structures)?", re.IGNORECASE)
 _HEADINGS = {"EUR": "Euro", "GBP": "United Kingdom", "USD": "United States"}
+_SPREADS_SHEET, _RISK_FREE_SHEET = "LTAS_Corps", "RFR_spot_no_VA"
+_ADJUSTED = re.compile(r"shock|withva|^va$", re.IGNORECASE)
+_HEADING_ROWS = 20
 _REMEDY = "Use EIOPA's workbook or monthly zip as published, under its own name."
 _RISK_FREE_PCT, _AVERAGE_SPREAD_PCT = (-3, 20), (0.05, 5)
 _FEWEST_DECIMALS = 5  # The recipe multiplies an error by 360, so rounding here would cost 0.2 bp.
@@ -71,7 +74,12 @@ def _workbooks(files: Iterable[InputFile]) -> Iterator[tuple[InputFile, pd.Times
 
 
 def _average_spreads(file: InputFile, currency: str) -> Floats:
-    cells = read_grid(file, "LTAS_Corps").to_numpy(object)
+    sheets = _sheets(file, _SPREADS_SHEET, lambda _, cells: _has(cells, rf"{currency}Nonfinan(cials?)?1"))
+    found = {name: _spreads_in(file, cells, currency) for name, cells in sheets.items()}
+    return _the_one(file, found, _SPREADS_SHEET, f"the average spreads of {currency} corporate bonds")
+
+
+def _spreads_in(file: InputFile, cells: np.ndarray, currency: str) -> Floats:
     rows = []
     for sector in ("Finan", "Nonfinan"):
         label = rf"{currency}{sector}(cials?)?1"
@@ -86,9 +94,55 @@ def _average_spreads(file: InputFile, currency: str) -> Floats:
 
 
 def _risk_free(file: InputFile, currency: str) -> Floats:
-    cells, heading = read_grid(file, "RFR_spot_no_VA").to_numpy(object), _HEADINGS[currency]
-    rows, column = _line(file, cells, heading.replace(" ", ""), f"the column '{heading}'")
-    return np.array([_percent(file, cells, row, column, 100, _RISK_FREE_PCT, "rate") for row in rows])
+    heading = _HEADINGS[currency]
+    label = heading.replace(" ", "")
+
+    def is_basic(name: str, cells: np.ndarray) -> bool:
+        is_adjusted = _ADJUSTED.search(_bare(name)) or _has_parameter(cells, "VA")
+        return not is_adjusted and _has(cells[:_HEADING_ROWS], label) and (cells == "30").any()
+
+    sheets = _sheets(file, _RISK_FREE_SHEET, is_basic)
+    # The shocked curves look the same, but were not fitted, so they give no speed of convergence.
+    sheets = {name: cells for name, cells in sheets.items() if _has_parameter(cells, "alpha")} or sheets
+    found = {}
+    for name, cells in sheets.items():
+        rows, column = _line(file, cells, label, f"the column '{heading}'")
+        found[name] = np.array(
+            [_percent(file, cells, row, column, 100, _RISK_FREE_PCT, "rate") for row in rows]
+        )
+    return _the_one(file, found, _RISK_FREE_SHEET, "the risk-free curve with no adjustment or shock")
+
+
+def _sheets(file: InputFile, usual: str, suits: Callable[[str, np.ndarray], bool]) -> dict[str, np.ndarray]:
+    """The sheet of the usual name, or else all those whose content suits."""
+    names = sheet_names(file)
+    if not names or usual in names:
+        return {usual: read_grid(file, usual).to_numpy(object)}
+    grids = ((name, read_grid(file, name).to_numpy(object)) for name in names)
+    return {name: cells for name, cells in grids if suits(name, cells)}
+
+
+def _the_one(file: InputFile, by_sheet: dict[str, Floats], usual: str, what: str) -> Floats:
+    remedy = f"If EIOPA has changed its layout, name the right sheet '{usual}', or upgrade pensionlens."
+    if not by_sheet:
+        raise InputError(f"no sheet holds {what}.", remedy, file=file.label)
+    first, *others = by_sheet.values()
+    if not all(np.array_equal(first, other) for other in others):
+        raise InputError(f"any of the sheets {', '.join(by_sheet)} may hold {what}.", remedy, file=file.label)
+    return first
+
+
+def _bare(text: str) -> str:
+    return re.sub(r"[\W_]", "", text)
+
+
+def _has(cells: np.ndarray, label: str) -> bool:
+    return any(re.fullmatch(label, _bare(cell), re.IGNORECASE) for cell in set(cells.ravel()))
+
+
+def _has_parameter(cells: np.ndarray, name: str) -> bool:
+    """Whether a row above the rates bears this name, and gives a figure other than 0 for some country."""
+    return any(_has(row, name) and _has(row, r"0*[1-9]\d*") for row in cells[:_HEADING_ROWS])
 
 
 def _line(file: InputFile, cells: np.ndarray, label: str, what: str) -> tuple[range, int]:
@@ -99,7 +153,7 @@ def _line(file: InputFile, cells: np.ndarray, label: str, what: str) -> tuple[ra
             headed = {
                 at
                 for (_, at), cell in np.ndenumerate(cells[:row])
-                if cell and re.fullmatch(label, re.sub(r"[\W_]", "", cell), re.IGNORECASE)
+                if cell and re.fullmatch(label, _bare(cell), re.IGNORECASE)
             }
             if len(headed) != 1:
                 raise InputError(

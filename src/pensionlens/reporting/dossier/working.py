@@ -86,7 +86,7 @@ def _legs_table(case: Case, benchmark: Benchmark) -> Table:
         case.row["benchmark_note"],
     ]
     if case.row["benchmark_extrapolated"]:
-        notes.append("The duration lies beyond a curve's range, where it is held flat.")
+        notes.append("The duration lies beyond the market rates behind a curve, so the rate is extrapolated.")
     return Table(
         "legs",
         "The curves",

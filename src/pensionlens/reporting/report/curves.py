@@ -147,7 +147,7 @@ def _curves_table(run: Run) -> Table:
     ]
     if extrapolated := panel["benchmark_extrapolated"].sum():
         notes.append(
-            f"{counted(extrapolated, 'scheme-year')}: the duration is beyond a curve's range, where it is held flat."
+            f"{counted(extrapolated, 'scheme-year')}: a curve is extrapolated at the duration."
         )
     header = ["Leg", "Curve", "Compounding", "Months used", "Limits"]
     return Table("curves", "Curves used", header, rows, notes, text_columns=len(header))
