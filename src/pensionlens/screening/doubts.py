@@ -1,5 +1,7 @@
 """Inputs too doubtful to rest a flag on."""
 
+from collections.abc import Sequence
+
 import pandas as pd
 
 from pensionlens.domain.columns import COLUMNS
@@ -52,6 +54,15 @@ def input_doubts(panel: pd.DataFrame, issues: pd.DataFrame) -> pd.DataFrame:
             ),
         }
     )
+
+
+def doubted_in(panel: pd.DataFrame, issues: pd.DataFrame, columns: Sequence[str]) -> pd.Series:
+    """By row of `panel`: whether any of these input columns is doubted."""
+    lines = issues[(issues["action"] == Action.DOUBTED) & issues["column"].isin(columns)]
+    if lines.empty:
+        return pd.Series(False, panel.index)
+    places = pd.MultiIndex.from_frame(panel[["source_file", "source_row", "scheme_id"]])
+    return pd.Series(places.isin(pd.MultiIndex.from_frame(lines[["file", "row", "scheme_id"]])), panel.index)
 
 
 def midpoint_range_bp(panel: pd.DataFrame) -> pd.Series:

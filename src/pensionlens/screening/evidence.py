@@ -7,31 +7,40 @@ import pandas as pd
 
 from pensionlens.screening.peers import LEAST_SD_BP, MONTH, SD_PER_MAD, YEAR
 
-EVIDENCE_COLUMNS = ["peer_scatter_bp", "peer_z", "q_value"]
+_COLUMNS = ["peer_scatter_bp", "peer_z", "p_value"]
 _BORROWED_ROWS = 20  # The weight of the wider pool in a group's scatter.
 _OUTLIER_SDS, _VARIANCE_KEPT = 3.0, 0.9733  # The second is a normal's variance within the first.
 _EFFICIENCY = 0.7  # Of a scatter without its outliers, beside a standard deviation.
 
 
-def evidence(rows: pd.DataFrame) -> pd.DataFrame:
-    """By row with peers: their scatter, the gap in units of it, and the q-value of a gap on that side."""
+def evidence(
+    rows: pd.DataFrame, least_sd_bp: float = LEAST_SD_BP, unshared_bp: pd.Series | float = 0.0
+) -> pd.DataFrame:
+    """By row with peers: their scatter, the gap in units of it, and the chance of a gap so far to that side.
+
+    `unshared_bp` is the standard deviation of an error in the row's reference that its peers do not have.
+    """
     judged = rows.loc[
         rows["peer_gap_bp"].notna(), [*{*MONTH, *YEAR}, "peer_gap_bp", "reliable", "peers_widened"]
     ]
     if judged.empty:
-        return pd.DataFrame(np.nan, rows.index, EVIDENCE_COLUMNS)
+        return pd.DataFrame(np.nan, rows.index, _COLUMNS)
     from scipy.special import ndtr, stdtr  # One scheme checked alone must not wait for this.
 
     gap = judged["peer_gap_bp"]
-    measured, freedom = _scatter(judged)
-    scatter = measured.clip(lower=LEAST_SD_BP)
+    measured, freedom = _scatter(judged, least_sd_bp)
+    least = np.hypot(least_sd_bp, pd.Series(unshared_bp, rows.index)).loc[judged.index]
+    scatter = np.maximum(measured, least)
     # The floor is a given, but a measured scatter has an error of its own: the gap must stand out from both.
-    beyond = np.fmax(ndtr(-gap.abs() / LEAST_SD_BP), stdtr(freedom, -gap.abs() / measured.clip(lower=1e-6)))
-    beyond = beyond.where(judged["reliable"])
-    year = judged.groupby(["currency", "year"]).ngroup()
-    high, low = (q_values(beyond.where(side, 1 - beyond), year) for side in (gap > 0, gap <= 0))
-    found = (scatter, gap / scatter, high.where(gap > 0, low))
-    return pd.DataFrame(dict(zip(EVIDENCE_COLUMNS, found, strict=True))).reindex(rows.index)
+    beyond = np.fmax(ndtr(-gap.abs() / least), stdtr(freedom, -gap.abs() / measured.clip(lower=1e-6)))
+    found = (scatter, gap / scatter, beyond.where(judged["reliable"]))
+    return pd.DataFrame(dict(zip(_COLUMNS, found, strict=True))).reindex(rows.index)
+
+
+def sided_q_values(p_values: pd.Series, gap: pd.Series, family: pd.Series) -> pd.Series:
+    """The q-value of each gap on its own side: high and low gaps are tested apart."""
+    high, low = (q_values(p_values.where(side, 1 - p_values), family) for side in (gap > 0, gap <= 0))
+    return high.where(gap > 0, low)
 
 
 def q_values(p_values: pd.Series, family: pd.Series) -> pd.Series:
@@ -42,7 +51,7 @@ def q_values(p_values: pd.Series, family: pd.Series) -> pd.Series:
     return (falling * size / (size - grouped.cumcount())).groupby(family).cummin().reindex(p_values.index)
 
 
-def _scatter(rows: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
+def _scatter(rows: pd.DataFrame, least_sd_bp: float) -> tuple[pd.Series, pd.Series]:
     """How far the other rows of each group lie from their own peers, and the degrees of freedom behind that.
 
     Rows of widened groups are measured apart, so that the curve's error between months is in their scatter.
@@ -56,7 +65,7 @@ def _scatter(rows: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
     for pool, *sides in zip(pools, _rough_sds(gap, pools), _rough_sds(-gap, pools), strict=True):
         # Many outliers on one side would hide each other, so the quieter side says what an outlier is.
         # Each pool judges that for itself, or one wild year would widen the scatter of all.
-        limit = _OUTLIER_SDS * np.fmin(*sides).clip(lower=LEAST_SD_BP)
+        limit = _OUTLIER_SDS * np.fmin(*sides).clip(lower=least_sd_bp)
         squares = (gap**2).where(gap.abs() <= limit) / _VARIANCE_KEPT
         grouped = squares.groupby(pool)
         counts.append(grouped.transform("count") - squares.notna())

@@ -6,22 +6,28 @@ import pandas as pd
 # Two sources of the benchmark differ by more than sponsors do, so a group never holds both.
 MONTH, YEAR = ["currency", "month_end", "benchmark_source"], ["currency", "year", "benchmark_source"]
 SD_PER_MAD = 1.4826
-_MEDIAN_ERROR_PER_SD = 1.645 * 1.2533  # Half of a median's 90% interval, times the root of the count.
+MEDIAN_ERROR_PER_SD = 1.645 * 1.2533  # Half of a median's 90% interval, times the root of the count.
 LEAST_SD_BP = 10.0  # A few peers can agree by chance; in surveys they scatter by about this much.
 
 
 def peer_statistics(
-    panel: pd.DataFrame, reliable: pd.Series, min_peers: pd.Series | int, widen: pd.Series | bool
+    panel: pd.DataFrame,
+    reliable: pd.Series,
+    min_peers: pd.Series | int,
+    widen: pd.Series | bool,
+    least_sd_bp: float = LEAST_SD_BP,
 ) -> pd.DataFrame:
     """Peers are the other `reliable` rows of the same currency and month-end, or else of the same year.
 
     A group never spans years, whose curves have errors of their own. A row with too few peers has none.
     """
     discretion = panel["discretion_bp"].where(reliable)
-    peers = _others(discretion, panel.groupby(MONTH, dropna=False).ngroup()).assign(peers_widened=False)
+    peers = _others(discretion, panel.groupby(MONTH, dropna=False).ngroup(), least_sd_bp).assign(
+        peers_widened=False
+    )
     small = (peers["peer_count"] < min_peers) & widen
     if small.any():
-        whole_year = _others(discretion, panel.groupby(YEAR, dropna=False).ngroup()).assign(
+        whole_year = _others(discretion, panel.groupby(YEAR, dropna=False).ngroup(), least_sd_bp).assign(
             peers_widened=True
         )
         peers = pd.concat([peers[~small], whole_year[small]]).reindex(panel.index)
@@ -39,7 +45,7 @@ def group_of(panel: pd.DataFrame, row: pd.Series) -> pd.DataFrame:
     return panel[(panel[keys] == row[keys]).all(axis="columns")]
 
 
-def _others(values: pd.Series, group: pd.Series) -> pd.DataFrame:
+def _others(values: pd.Series, group: pd.Series, least_sd_bp: float) -> pd.DataFrame:
     """For each row, the count and median of the other values in its group, and that median's error."""
     grouped = values.groupby(group)
     size, median = grouped.transform("count"), grouped.transform("median")
@@ -56,7 +62,7 @@ def _others(values: pd.Series, group: pd.Series) -> pd.DataFrame:
         {
             "peer_count": count,
             "peer_discretion_bp": (lower + upper) / 2,
-            "peer_error_bp": _MEDIAN_ERROR_PER_SD * sd.clip(lower=LEAST_SD_BP) / np.sqrt(count),
+            "peer_error_bp": MEDIAN_ERROR_PER_SD * sd.clip(lower=least_sd_bp) / np.sqrt(count),
             "group_discretion_bp": median,
         }
     )

@@ -6,6 +6,7 @@ from string import Formatter
 import numpy as np
 import pandas as pd
 
+from pensionlens.screening.assumptions import named_in
 from pensionlens.screening.flags import Flag
 from pensionlens.study.analysis import ScreenSettings
 
@@ -14,12 +15,18 @@ def side(bp: float) -> str:
     return f"{abs(bp):,g} bp {'below' if bp < 0 else 'above'}" if bp else "level with"
 
 
+def listed(items: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
 _FORMATS: dict[str, Callable[[float], str]] = {
     "": str,
     "count": "{:,g}".format,
     "tenths": "{:.1f}".format,
     "signed": "{:+z,g}".format,
     "side": side,
+    "assumptions": lambda codes: listed([each.words for each in named_in(codes)]),
+    "higher": lambda pct: f"{abs(pct):.1f}% {'lower' if pct < 0 else 'higher'}",
 }
 
 
@@ -50,7 +57,7 @@ def flag_reasons(rows: pd.DataFrame, settings: ScreenSettings) -> pd.Series:
             rows["looks_foreign"],
             "The plans look to be in another currency: the rate is {home_gap_bp:side} the main body of {currency} "
             "schemes. Ask which countries they are in, and for the rate and obligation of each. Until then the "
-            "scheme is nobody's peer, and its hidden deficit means little.",
+            "scheme is nobody's peer, and its figures at the benchmark mean little.",
         ),
         (rows["doubt"].notna(), "An input is doubted: {doubt}."),
         (rows["wide_range"], "The rate is the midpoint of a range {range_bp:count} bp wide."),
@@ -76,6 +83,11 @@ def flag_reasons(rows: pd.DataFrame, settings: ScreenSettings) -> pd.Series:
             "Yet it is {discretion_bp:side} the benchmark: the two disagree.",
         ),
         (peers_alone, "It is {discretion_bp:side} the benchmark, so the flag rests on the peers alone."),
+        (
+            reliable & rows["offset_by"].notna(),
+            "It is offset by more cautious {offset_by:assumptions}: with every gap closed, the obligation would be "
+            "{basis_effect_pct:higher}.",
+        ),
         (rows["peers_widened"], "Few peers share the year-end, so the group is widened to the whole year."),
         (measured & (rows["duration_source"] == "predicted"), "A predicted duration widens the interval."),
         (measured & (rows["duration_source"] == "assumed"), "An assumed duration widens the interval."),
@@ -86,6 +98,7 @@ def flag_reasons(rows: pd.DataFrame, settings: ScreenSettings) -> pd.Series:
     shown = rows.assign(
         **rows[["group_discretion_bp", "discretion_bp", "range_bp", "home_gap_bp"]].round(),
         peer_scatter_bp=rows["peer_scatter_bp"].round(),
+        basis_effect_pct=rows["basis_effect_pct"].round(1),
         peer_z=rows["peer_z"].abs().round(1),
         gap_bp=_rounded(rows["gap_bp"], settings.threshold_bp),
         gap_low_bp=_rounded(rows["gap_low_bp"], settings.margin_bp),

@@ -7,11 +7,11 @@ import pandas as pd
 from pensionlens.curves.benchmark import BenchmarkCurves
 from pensionlens.domain.accounts import over
 from pensionlens.measures.ratios import restate_obligation
+from pensionlens.screening.basis import BASIS_COLUMNS, BASIS_WORKING_COLUMNS, whole_basis
 from pensionlens.screening.doubts import input_doubts, midpoint_range_bp
-from pensionlens.screening.evidence import EVIDENCE_COLUMNS, evidence
+from pensionlens.screening.evidence import evidence, sided_q_values
 from pensionlens.screening.flags import Flag, judge
 from pensionlens.screening.foreign import foreign_plans
-from pensionlens.screening.levers import LEVER_COLUMNS, lever_gaps
 from pensionlens.screening.peers import peer_statistics
 from pensionlens.screening.reasons import flag_reasons, peer_groups
 from pensionlens.screening.uncertainty import combined, curve_errors, duration_error
@@ -22,11 +22,12 @@ SCREEN_COLUMNS = [
     *("peer_discretion_bp", "peer_group", "peer_count", "group_far_from_market", "hidden_deficit_mv"),
     *("amount_at_stake", "amount_at_stake_mv", "surplus_is_deficit", "surplus_reduction"),
     *("discretion_change_bp", "peer_gap_change_bp", "stance_years", "flag", "flag_reasons"),
-    *(*EVIDENCE_COLUMNS, "looks_foreign", *LEVER_COLUMNS),
+    *("peer_scatter_bp", "peer_z", "q_value", "looks_foreign", *BASIS_COLUMNS),
 ]
 _WORKING_COLUMNS = [
     *("reliable", "range_bp", "duration_down_bp", "duration_up_bp", "curve_down_bp", "curve_up_bp"),
     *("peers_widened", "peer_error_bp", "between_months_bp", "gap_doubted", "wide_range"),
+    *BASIS_WORKING_COLUMNS,
 ]
 _FEWEST_BEHIND_A_PEERS_CURVE = 2
 
@@ -83,8 +84,10 @@ def screen(
     rows = rows.join(_intervals(rows, error, fitted=~from_market & (settings.curve_error_bp is None)))
     rows["group_far_from_market"] = from_market & _far_from_market(rows, error, settings)
     rows = rows.join(evidence(rows))
+    year = rows.groupby(["currency", "year"]).ngroup()
+    rows["q_value"] = sided_q_values(rows["p_value"], rows["peer_gap_bp"], year)
     rows = rows.join(judge(rows, settings))
-    rows = rows.join([_amounts(rows), changes(rows), lever_gaps(rows, settings.min_peers)])
+    rows = rows.join([_amounts(rows), changes(rows), whole_basis(rows, issues, settings)])
     rows["flag_reasons"] = flag_reasons(rows, settings)
     return Screened(rows[SCREEN_COLUMNS], rows[_WORKING_COLUMNS])
 

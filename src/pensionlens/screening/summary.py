@@ -60,7 +60,7 @@ def _market_warnings(panel: pd.DataFrame) -> list[str]:
         warnings.append(
             "That is more than error in the curve explains: these schemes may follow another standard, or the "
             "curve may not suit them. Their flags compare them only with each other, so one that is in line is "
-            "still far from the market: read its hidden deficit."
+            "still far from the market: read its obligation at the benchmark."
         )
     return warnings
 

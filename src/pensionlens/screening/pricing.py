@@ -1,0 +1,56 @@
+"""What each assumption's gap is worth, by the sponsor's own sensitivity or else a typical one."""
+
+import numpy as np
+import pandas as pd
+
+from pensionlens.references.sensitivities import typical_sensitivities
+from pensionlens.screening.assumptions import CPI, DISCOUNT, INFLATION, LIFE, SALARY_GROWTH, Assumption
+from pensionlens.screening.footing import given
+
+OWN, BY_DURATION, TYPICAL = "own", "duration", "typical"
+SENSITIVITY_INPUTS = ("discount_sensitivity", "inflation_sensitivity", "life_sensitivity")
+# A disclosed inflation sensitivity moves RPI, CPI and pay together, so they share it. Reports do not give the
+# split: these are judgements, for schemes whose pensions mostly follow RPI and whose members have mostly left.
+_CPI_SHARE_OF_PRICES, _SALARY_SHARE = 1 / 3, 0.1
+
+
+def prices(
+    rows: pd.DataFrame, compared: dict[Assumption, pd.Series], min_peers: int
+) -> dict[Assumption, pd.DataFrame]:
+    """For each assumption: `price`, in percent of the obligation for a point or a year, and `priced_by`.
+
+    `compared` says which rows have a usable gap in each.
+    """
+    own = given(rows, "discount_sensitivity_pct")
+    discount = own.fillna(rows["duration_years"] / (1 + rows["discount_rate_pct"] / 100))
+    found = {DISCOUNT: _priced(discount, own, BY_DURATION)}
+    if not any(has.any() for assumption, has in compared.items() if assumption is not DISCOUNT):
+        return found
+    # Outside sterling the currency's own disclosures are the better guide, and the UK's the last resort.
+    typical = typical_sensitivities(rows.assign(currency="GBP"))
+    abroad = rows["currency"].where(rows["currency"] != "GBP")
+
+    def usual(own: pd.Series) -> pd.Series:
+        grouped = own.groupby(abroad)
+        return grouped.transform("median").where(grouped.transform("count") >= min_peers)
+
+    own = given(rows, "life_sensitivity_pct")
+    found[LIFE] = _priced(own.fillna(usual(own)).fillna(typical["life_sensitivity_pct"]), own, TYPICAL)
+    own = given(rows, "inflation_sensitivity_pct")
+    shared = own.fillna(discount * usual(own / discount)).fillna(typical["inflation_sensitivity_pct"])
+    absent = pd.Series(False, rows.index)
+    has_rpi, has_cpi, has_salary = (compared.get(each, absent) for each in (INFLATION, CPI, SALARY_GROWTH))
+    # Where pensions are not indexed to prices, the sensitivity that a sponsor gives is to pay alone.
+    pay_alone = abroad.notna() & own.notna() & ~has_rpi & ~has_cpi
+    of_prices = 1 - _SALARY_SHARE * has_salary
+    shares = {
+        INFLATION: of_prices * (1 - _CPI_SHARE_OF_PRICES * has_cpi),
+        CPI: of_prices * np.where(has_rpi, _CPI_SHARE_OF_PRICES, 1.0),
+        SALARY_GROWTH: np.where(pay_alone, 1.0, _SALARY_SHARE),
+    }
+    return found | {each: _priced(shared * share, own, TYPICAL) for each, share in shares.items()}
+
+
+def _priced(price: pd.Series, own: pd.Series, otherwise: str) -> pd.DataFrame:
+    words = pd.array([otherwise, OWN], dtype="str").take(own.notna().to_numpy(dtype="int64"))
+    return pd.DataFrame({"price": price, "priced_by": words})
