@@ -1,6 +1,6 @@
 """The value and range to expect of an assumption, from what is known of a sponsor and with no peers."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, fields
 from datetime import date
 
 import numpy as np
@@ -8,8 +8,9 @@ import pandas as pd
 
 from pensionlens.curves.quote import month_end_of
 from pensionlens.domain.columns import LIFE_EXPECTANCIES
-from pensionlens.references.builtin import PRACTICE_TABLE, read_builtin
-from pensionlens.references.life import ons_for
+from pensionlens.errors import InputError
+from pensionlens.references import wording
+from pensionlens.references.estimates import estimate
 
 ASSUMPTIONS = (
     "discount_rate",
@@ -19,7 +20,10 @@ ASSUMPTIONS = (
     "salary_growth_rate",
     *LIFE_EXPECTANCIES,
 )
-RANGE_SCALES = 1.645  # The range holds nine sponsors in ten.
+_NO_ESTIMATE = {
+    **dict.fromkeys(("value", "low", "high", "scale", "reference_value"), np.nan),
+    **{"reference": "", "count": 0, "thin": False},
+}
 
 
 @dataclass(frozen=True)
@@ -47,7 +51,7 @@ class Expected:
     scale: float  # The standard deviation behind the range.
     reference: str  # What the value is built on, in words.
     reference_value: float | None
-    count: int
+    count: int  # Of the figures that the usual gap was measured on.
     thin: bool  # The evidence is scant or old, and the range is wider for it.
     evidence: str
 
@@ -59,47 +63,51 @@ class NoReference:
 
 def expected(name: str, year_end: date | str, currency: str, known: Known) -> Expected | NoReference:
     """What sponsors typically report for `name`, which is one of `ASSUMPTIONS`."""
-    rows = pd.DataFrame([asdict(known)]).assign(month_end=month_end_of(year_end), currency=currency)
-    row = expected_values(name, rows).iloc[0]
-    if np.isnan(row["value"]):
-        return NoReference("There is nothing to compare it with.")
-    evidence = f"Sponsors lie {row['value'] - row['reference_value']:+.2f} from {row['reference']}."
-    return Expected(**row.to_dict(), evidence=evidence)
+    _refuse_unknown(name)
+    rows = pd.DataFrame([asdict(known)]).assign(month_end=month_end_of(year_end), currency=currency.upper())
+    estimates = estimate(name, _finite(rows), currency.upper())
+    found = None if estimates is None else estimates.iloc[0]
+    if found is None or np.isnan(found["value"]):
+        return NoReference(wording.reason(name, found, rows.iloc[0]))
+    figures = found[list(_NO_ESTIMATE)].to_dict()
+    return Expected(**figures, evidence=wording.evidence(name, found, rows.iloc[0]))
 
 
 def expected_values(name: str, rows: pd.DataFrame) -> pd.DataFrame:
     """`expected` for many rows, which have `month_end`, `currency` and any of `Known`'s fields.
 
-    The columns are `Expected`'s fields but `evidence`. `value` is blank where there is no reference.
+    The columns are `Expected`'s fields but `evidence`. Where there is no reference the figures are blank.
     """
-    known = rows.reindex(columns=["benchmark_rate_pct", "market_rpi_pct", "rpi_rate_pct"]).astype("float64")
-    if name in LIFE_EXPECTANCIES:
-        measure, reference, base = "life_less_ons", "ONS's figure", ons_for(name, rows)["ons_years"]
-    elif name == "discount_rate":
-        measure, reference, base = "rate_less_benchmark", "the benchmark", known["benchmark_rate_pct"]
-    elif name in ("rpi_rate", "inflation_rate"):
-        measure, reference, base = "rpi_less_market", "the market's RPI", known["market_rpi_pct"]
-    else:
-        measure, reference, base = "cpi_less_rpi", "its own RPI", known["rpi_rate_pct"]
-    periods = read_builtin(PRACTICE_TABLE).set_index("measure").loc[[measure]]
-    at = pd.to_datetime(periods["first"].iloc[1:]).searchsorted(rows["month_end"], side="right")
-    period = periods.iloc[at].set_axis(rows.index)
-    value = (base + period["centre"]).where(rows["currency"].eq("GBP") & (name != "salary_growth_rate"))
-    reach = RANGE_SCALES * period["scale"]
-    return period[["scale", "count"]].assign(
-        value=value,
-        low=value - reach,
-        high=value + reach,
-        reference=reference,
-        reference_value=base,
-        thin=period["count"] < 10,
-    )
+    _refuse_unknown(name)
+    used = ["month_end", "currency", *(field.name for field in fields(Known))]
+    known = _finite(rows.reindex(columns=used).reset_index(drop=True))
+    parts = [pd.DataFrame(_NO_ESTIMATE, known.index)]
+    for currency, group in known.dropna(subset="month_end").groupby("currency"):
+        if (found := estimate(name, group, str(currency))) is not None:
+            parts.append(found.loc[found["value"].notna(), list(_NO_ESTIMATE)])
+    every = pd.concat(parts)
+    return every[~every.index.duplicated(keep="last")].sort_index().set_axis(rows.index)
 
 
 def typical_rate_pct(
-    benchmark_rate_pct: float, year_end: date | str, currency: str, benchmark_source: str = ""
+    benchmark_rate_pct: float,
+    year_end: date | str,
+    currency: str,
+    benchmark_source: str = "",
+    duration_years: float | None = None,
 ) -> float | None:
     """What sponsors typically report, given the benchmark at their duration. None where that is not known."""
-    known = Known(benchmark_rate_pct=benchmark_rate_pct, benchmark_source=benchmark_source)
+    known = Known(duration_years, benchmark_rate_pct, benchmark_source)
     found = expected("discount_rate", year_end, currency, known)
     return found.value if isinstance(found, Expected) else None
+
+
+def _finite(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows.replace([np.inf, -np.inf], np.nan)
+
+
+def _refuse_unknown(name: str) -> None:
+    if name not in ASSUMPTIONS:
+        raise InputError(
+            f"'{name}' is no assumption with a reference.", f"Choose from {', '.join(ASSUMPTIONS)}."
+        )

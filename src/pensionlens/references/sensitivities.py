@@ -2,6 +2,8 @@
 
 import pandas as pd
 
+from pensionlens.references.practice import numbers, period_of
+
 
 def typical_sensitivities(rows: pd.DataFrame) -> pd.DataFrame:
     """`discount_sensitivity_pct`, `inflation_sensitivity_pct` and `life_sensitivity_pct` for each row.
@@ -9,13 +11,16 @@ def typical_sensitivities(rows: pd.DataFrame) -> pd.DataFrame:
     `rows` has `month_end`, `currency` and `duration_years`. A row's own `discount_sensitivity_pct`, if it has one,
     scales the inflation sensitivity. Outside sterling only the discount rate's is given.
     """
-    discount = 0.96 * rows["duration_years"]
-    own = rows.reindex(columns=["discount_sensitivity_pct"]).iloc[:, 0].astype("float64").fillna(discount)
-    sterling = rows["currency"].eq("GBP")
+    ratio, inflation, life = (
+        period_of(measure, rows["month_end"])["centre"]
+        for measure in ("discount_over_duration", "inflation_over_discount", "life_sensitivity")
+    )
+    discount, sterling = ratio * numbers(rows, "duration_years"), rows["currency"].eq("GBP")
+    own = numbers(rows, "discount_sensitivity_pct").fillna(discount)
     return pd.DataFrame(
         {
             "discount_sensitivity_pct": discount,
-            "inflation_sensitivity_pct": (0.66 * own).where(sterling),
-            "life_sensitivity_pct": pd.Series(3.3, rows.index).where(sterling),
+            "inflation_sensitivity_pct": (inflation * own).where(sterling),
+            "life_sensitivity_pct": life.where(sterling),
         }
     )
