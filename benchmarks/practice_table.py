@@ -78,9 +78,13 @@ def by_period(measure, rows, values, starts, source=REPORTS, surveyed=None):
     return table.assign(drift=max(drift, LEAST_DRIFT))
 
 
+def usual_sterling_gap(rates):
+    return by_period("rate_less_builtin", rates, rates["gap"], ["2016"], RATES)
+
+
 def sterling_rate(rates):
     """The usual gap to the built-in curve, then each month whose own rates are enough to move it."""
-    usual = by_period("rate_less_builtin", rates, rates["gap"], ["2016"], RATES)
+    usual = usual_sterling_gap(rates)
     centre, months = usual["centre"].iloc[0], []
     for month, rows in rates.groupby("month_end"):
         if len(rows) >= FEWEST_IN_A_MONTH:

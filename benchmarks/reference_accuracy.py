@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import practice_evidence as evidence
 from curve_accuracy import describe
-from practice_table import sterling_rate
+from practice_table import usual_sterling_gap
 
 from pensionlens.references.expected import ASSUMPTIONS, expected_values
 from pensionlens.references.practice import durations_or_usual
@@ -22,7 +22,7 @@ def left_out_misses(rates, judged, earlier_only=False):
     for month, gap in judged.groupby("month_end")["gap"].mean().items():
         others = rates[rates["month_end"] < month if earlier_only else rates["month_end"] != month]
         if len(others):
-            misses[month] = 100 * (sterling_rate(others)[0]["centre"].iloc[0] - gap)
+            misses[month] = 100 * (usual_sterling_gap(others)["centre"].iloc[0] - gap)
     return pd.Series(misses)
 
 
