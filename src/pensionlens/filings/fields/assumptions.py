@@ -188,6 +188,8 @@ def home_cells(headings: Headings, index: int, cells: tuple[Cell, ...]) -> Rate 
     if columns is None:
         return None
     scope, chosen = _home_columns(columns)
+    if _has_an_average(cells, columns, chosen):
+        chosen = {Scope.TOTAL}
     if scope in (Scope.UNSTATED, Scope.SCHEME):
         places, close = headings.context(index)
         if len(columns) == len({column.lag for column in columns}) and headings.is_of_a_medical_plan(index):
@@ -218,6 +220,17 @@ def home_cells(headings: Headings, index: int, cells: tuple[Cell, ...]) -> Rate 
         any(column.scope is Scope.ABROAD for column in columns),
         others,
     )
+
+
+def _has_an_average(cells: tuple[Cell, ...], columns: list[Column], chosen: set[Scope]) -> bool:
+    """Whether a column of totals averages the country's schemes and no others, and so is the note's own weighting."""
+    this_year = [
+        (cell.value, one.scope) for cell, one in zip(cells, columns, strict=True) if not (one.lag or cell.nil)
+    ]
+    totals = [value for value, scope in this_year if scope is Scope.TOTAL]
+    parts = [value for value, scope in this_year if scope in chosen]
+    is_whole = len(totals) == 1 < len(parts) == len(this_year) - 1
+    return is_whole and min(parts) <= totals[0] <= max(parts)
 
 
 def _has_signs_of_home(headings: Headings, index: int) -> bool:

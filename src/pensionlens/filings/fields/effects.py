@@ -62,7 +62,7 @@ class _Reader:
         self._table = self._line = 0
         self._introduction = self._step_words = ""
         self._heading: list[str] = []
-        self._in_rows = False
+        self._in_rows = self._step_is_titled = False
         self._subject: Field | None = None
         self._titled: set[Scope] = set()
         self._spoken_of: tuple[int, set[Scope]] = 0, set()
@@ -92,6 +92,7 @@ class _Reader:
             self._introduction, self._heading, self._in_rows, self._titled = words, [], False, set()
         introduces = len(fields) == 1 and not found
         self._subject, self._step_words = (fields.pop(), words) if introduces else (None, "")
+        self._step_is_titled = False
         return found
 
     def _read_line_of_a_table(self, statement: Statement) -> list[Effect]:
@@ -101,12 +102,18 @@ class _Reader:
         fields, another = set(fields_in(label)), says("other_assumption", squash(words))
         if fields or another:
             self._subject, self._step_words = _subject(label), ""
-        if steps_in(label, "points") or steps_in(label, "years"):
+        # Under a title that gives the step, a row such as "Effect on liabilities 1.5%" has only amounts.
+        has_no_step = self._step_is_titled and not fields and bool(targets_in(words))
+        if not has_no_step and (steps_in(label, "points") or steps_in(label, "years")):
             self._step_words = label
         if statement.cells:
             amounts = [amounts_in(cell.text) for cell in cells]
+        elif has_no_step:
+            amounts = [[amount] for amount in amounts_in(words)]
         else:
             amounts = [[amount] for amount in self._bare_amounts(words)]
+        if fields or another:
+            self._step_is_titled = self._step_words == label and not any(amounts)
         if not any(amounts):
             self._add_heading(words, names_a_row=bool(fields) or another or self._step_words == label)
             return []
@@ -195,7 +202,14 @@ class _Reader:
     def _step(self, field: Field, label: str, column: EffectColumn) -> Step | None:
         """From the nearest words that give one."""
         unit = field.of[0]
-        for words in (label, column.heading, self._step_words, " ".join(self._heading), self._introduction):
+        own_words = "" if self._step_is_titled and targets_in(label) else label
+        for words in (
+            own_words,
+            column.heading,
+            self._step_words,
+            " ".join(self._heading),
+            self._introduction,
+        ):
             if steps := steps_in(words, unit):
                 step = min(steps, key=lambda one: one.size > 1)
                 own = way_in(squash(label)) if words is not label and not targets_in(label) else 0

@@ -23,6 +23,7 @@ from pensionlens.filings.wording import WORDING, prints, says, squash
 
 _AGE, _LATER, _YEARS = (FIELDS[f"life_expectancy_{name}"] for name in ("age", "future_years", "male"))
 _MOST_ROWS_BETWEEN, _WIDEST_GAP_YEARS = 3, 10
+_NEAR_LINES, _SAME_BASIS_LINES = 7, 60
 _AGES_AT_DEATH = (78, 99)
 _MEMBER = {
     name: re.compile("|".join(patterns), re.IGNORECASE) for name, patterns in WORDING["member"].items()
@@ -31,7 +32,10 @@ _NUMBER_WORDS = {word: number for number, word in enumerate(WORDING["numbers"]["
 _NEXT_CLAUSE = re.compile(r"[,;]| and | or | while | whilst ")
 _BRACKETED_YEAR = re.compile(r"\((?:19|20)\d\d[,:][^()]{0,20}\)")
 _STATED = re.compile(
-    r"(?<![\d.])(?<!in )(\d\d(?:\.\d\d?)?)(?: ?(?:more |further )?years?(?!'| time| old| later| from (?:now|the))|(?<=\.\d)(?! ?%| per|\d|m))"
+    r"(?<![\d.])(?<!in )(?:(?P<to>(?<=to )|(?<=to age )|(?<=until )|(?<=until age )|(?<=the age of ))(?=[89]\d))?"
+    r"(?P<years>\d\d(?:\.\d\d?)?)"
+    r"(?: ?(?:more |further )?(?:years?|yrs)(?!'| time| old| of age| later| from (?:now|the))"
+    r"|(?<=\.\d)(?! ?%| per|\d|m)|(?(to)(?![\d%])|(?!)))"
 )
 
 
@@ -64,7 +68,9 @@ class _Life:
 
 def read_lives(text: Text, note: Note, choice: Choice | None, lag: int) -> list[Figure]:
     year = note.headings.year_end.year if note.headings.year_end else 0
-    found = list(_in_tables(note, lag, year)) or ([] if lag else list(_in_sentences(note, year)))
+    found = list(_in_tables(note, lag, year))
+    if not lag and not any(life.member.sex for life in found):
+        found = list(_in_sentences(note, year)) or found
     found = [life for life in found if life.is_home] or found
     found = _with_ages([life for life in found if not _is_of_another_valuation(note, life)] or found)
     ages = Counter(
@@ -166,6 +172,7 @@ def _with_ages(found: list[_Life]) -> list[_Life]:
         age for life in found if (age := life.member.age or life.member.aged) and _AGE.allows(age)
     )
     usual = max(retired, key=lambda age: (retired[age], age), default=None)
+    has_younger = any(life.member.aged and not _AGE.allows(life.member.aged) for life in found)
     settled = []
     for life in found:
         member = life.member
@@ -174,7 +181,7 @@ def _with_ages(found: list[_Life]) -> list[_Life]:
         later = (
             member.later if member.later is not None else age - member.aged if age and member.aged else None
         )
-        if later == 0 and member.later is None and member.when == "future":
+        if later == 0 and member.later is None and member.when == "future" and not has_younger:
             later = None
         younger = member.aged is not None and not _AGE.allows(member.aged)
         when = ("future" if later else "now") if later is not None else "future" if younger else member.when
@@ -234,9 +241,11 @@ def _in_tables(note: Note, lag: int, year: int) -> Iterator[_Life]:
             said = _member(introduction, year)
             about = _is_of_lives(introduction + over)
             member, heading, last = _Member(said.sex, said.age) if about else None, "", index
-        if _is_of_lives(row.label) or _is_of_lives(over):
+        if (_sexes(row.label) and not unit_in(over)) or any(
+            map(_is_of_lives, (row.label, *(one.text for one in row.heading_lines)))
+        ):
             member, last = member or _Member(), index
-        elif index - last > _MOST_ROWS_BETWEEN or unit_in(over):
+        elif index - last > _MOST_ROWS_BETWEEN or (unit_in(over) and not _sexes(row.label)):
             member = None
         cells = _life_cells(row)
         if member is None or not cells:
@@ -261,7 +270,7 @@ def _in_tables(note: Note, lag: int, year: int) -> Iterator[_Life]:
         across = _across(cells, heading, year)
         if rate.scope is Scope.UNCLEAR and len(set(across)) < len(cells):
             continue
-        if rate.scope is Scope.OTHER and not _follows_terms_of_home(note, row.line):
+        if rate.scope is not Scope.HOME and _seems_abroad(note, row.line, rate.scope is Scope.OTHER):
             continue
         own = rate.cells.get(lag, [])
         if not rate.dated and not lag and len(set(across)) == len(cells):
@@ -286,10 +295,21 @@ def _is_of_lives(words: str) -> bool:
     return says("life", key) or says("about_lives", key)
 
 
-def _follows_terms_of_home(note: Note, line: int) -> bool:
-    """Words of a scheme abroad do not hold once the country's own mortality tables have been named."""
-    near = " ".join(one.text for one in note.statements if 0 <= line - one.line < 7)
-    return prints(f"{note.headings.country}_signs", near)
+def _seems_abroad(note: Note, line: int, in_a_section_abroad: bool) -> bool:
+    """Where no words close by say: lives go with the discount rate above them, or with the country's mortality tables."""
+    near = " ".join(one.text for one in note.statements if 0 <= line - one.line < _NEAR_LINES)
+    if prints(f"{note.headings.country}_signs", near):
+        return False
+    above = [
+        rate for rate in note.rates if 0 < line - note.headings.rows[rate.index].line < _SAME_BASIS_LINES
+    ]
+    elsewhere = (*FOREIGN, Scope.OTHER)
+    if above and any(rate.scope not in elsewhere for rate in note.rates):
+        last = note.headings.rows[above[-1].index].line
+        return all(
+            rate.scope in elsewhere for rate in above if last - note.headings.rows[rate.index].line < 4
+        )
+    return in_a_section_abroad
 
 
 def _life_cells(row: Row) -> tuple[Cell, ...]:
@@ -335,8 +355,9 @@ def _in_sentences(note: Note, year: int) -> Iterator[_Life]:
             member = _Member()
             continue
         places = note.headings.places_in(statement.text) - {Scope.HEALTH}
-        if not places and not _follows_terms_of_home(note, statement.line):
-            places = note.headings.section_places(statement.line)
+        section = note.headings.section_places(statement.line)
+        if not places and _seems_abroad(note, statement.line, section == {Scope.ABROAD}):
+            continue
         if says("not_a_life", key) or (places and Scope.HOME not in places):
             continue
         member = yield from _in_sentence(statement, member, year, places == {Scope.HOME})
@@ -347,7 +368,7 @@ def _in_sentence(
 ) -> Generator[_Life, None, _Member]:
     """Returns the member last spoken of, whom the next sentence may go on with."""
     words = statement.this_year
-    found = [match for match in _STATED.finditer(words) if _is_a_life(float(match[1]))]
+    found = [match for match in _STATED.finditer(words) if _is_a_life(float(match["years"]))]
     if not found:
         return member.then(_Member(age=_member(words, year).age))
     sexes = _sexes(words)
@@ -359,5 +380,5 @@ def _in_sentence(
         after = _NEXT_CLAUSE.split(gaps[place + 1], 1)[0]
         member = member.then(_member(f"{before} , {after}", year))
         sex = sexes[place] if len(sexes) == len(found) else member.sex
-        yield _Life(replace(member, sex=sex), float(match[1]), statement.span, is_home)
+        yield _Life(replace(member, sex=sex), float(match["years"]), statement.span, is_home)
     return member

@@ -12,12 +12,15 @@ from pensionlens.filings.layout.text import Text
 from pensionlens.filings.wording import says
 
 _MOST_LINES, _FULL_LINE = 25, 60
-_SENTENCE_END = re.compile(r"(?<=[a-z\d)%'”])(?<!\bp\.a)(?<!\bc)(?<!approx)\. ?(?=[A-Z][a-z ]|\([a-z\d]\) )")
+_SENTENCE_END = re.compile(
+    r"(?<=[a-z\d)%'”])(?<!\bp\.a)(?<!\bc)(?<!approx)\. ?(?=[A-Z][a-z ]|\([a-z\d]\) |(?<=\dm\. )[a-z])"
+)
 _GOES_ON = re.compile(
     r"(?:(?<!/)\b(?:of|the|in|by|an?|and|or|to|for|from|is|are|be|at|as|approximately|further|aged?)|,)$"
 )
 _ENDS_IN_A_FIGURE = re.compile(r"(?:[\d%)]|\dm|years|n/a|per cent| -)$")
 _ONLY_FIGURES = re.compile(r"[-+(£$€ ]{0,4}\d[\d.,()%m£$€ -]{0,60}")
+_SPLIT_FIGURE = re.compile(r"(?<=\b\d\.) (?=\d{1,2}(?!\d| [A-Z]))|(?<=\d) (?=\.\d|,\d{3})")
 _A_MARK = re.compile(r"[1-9]|\([1-9a-f]\)|[*†‡]{1,3}")
 _A_HEADING = re.compile(r"(?:19|20)\d\d\b|[£$€]'? ?000")
 _COMPARATIVE = re.compile(
@@ -50,7 +53,7 @@ def statements(text: Text, passage: range, rows: Sequence[Row]) -> list[Statemen
     found: list[Statement] = []
     run: list[tuple[int, str]] = []
     for line in passage:
-        row, words = placed.get(line), text.passage(line, line)
+        row, words = placed.get(line), _SPLIT_FIGURE.sub("", text.passage(line, line))
         is_furniture = len(words) < 120 and not is_prose(words) and says("furniture", text.packed_lines[line])
         if (
             not words

@@ -334,5 +334,7 @@ def names_over_columns(
     names = names[:1] if len(set(names)) == 1 else names
     if len(names) >= len(cells):
         return names[-len(cells) :]
+    # A title can repeat one of them.
+    names = names[1:] if len(cells) % len(names) and names[0] in names[1:] else names
     each, spare = divmod(len(cells), len(names))
     return None if spare else [name for name in names for _ in range(each)]

@@ -8,7 +8,7 @@ from pensionlens.filings.layout.text import Text
 from pensionlens.filings.scope.plans import Plans, Scope
 from pensionlens.filings.wording import printed_matches, prints, says, squash
 
-_MOST_MENTIONS, _LONGEST_PRINTED_LINE = 60, 200
+_MOST_MENTIONS, _FIRST_MENTIONS, _LONGEST_PRINTED_LINE = 60, 3, 200
 _DENIAL = re.compile(
     r"\b(?:ha(?:s|ve) no|not (?:have|operate|sponsor|maintain|offer|provide)(?: an?y?)?|are no)(?: [\w.]{2,12})? $"
 )
@@ -25,7 +25,8 @@ def places_of_schemes(text: Text, words: str, lines: range, plans: Plans, rate_i
     if Scope.HOME in places or len(signs) > (rate_is_abroad and Scope.ABROAD in named):
         return places | {Scope.HOME}
     about = Counter(place for line in lines for place in _places_of_a_scheme(text, line, plans))
-    begins_abroad = bool(clauses) and plans.places_in(clauses[0]) - {Scope.HEALTH} == {Scope.ABROAD}
+    countries = (plans.places_in(clause) - {Scope.HEALTH} for clause in clauses[:_FIRST_MENTIONS])
+    begins_abroad = next(filter(None, countries), None) == {Scope.ABROAD}
     if plans.country == "US" and prints("savings_plan", words) and (about[Scope.HOME] or not begins_abroad):
         return places | {Scope.HOME}
     places |= {Scope.HOME} if about[Scope.HOME] and not mostly_abroad else set()
