@@ -61,13 +61,17 @@ def as_pdf(report, by_column=False, encrypted=False):
             for column, row, cell in (sorted(cells) if by_column else cells)
         )
 
-    kids = b" ".join(b"%d 0 R" % (4 + 2 * at) for at in range(len(report)))
+    return pdf_of_drawings([drawing(page) for page in report], encrypted=encrypted)
+
+
+def pdf_of_drawings(drawings, font=b"Helvetica", encrypted=False):
+    kids = b" ".join(b"%d 0 R" % (4 + 2 * at) for at in range(len(drawings)))
     objects = [
         b"<< /Type /Catalog /Pages 2 0 R >>",
-        b"<< /Type /Pages /Kids [%s] /Count %d >>" % (kids, len(report)),
-        b"<< /Type /Font /Subtype /Type1 /BaseFont /Helvetica /Encoding /WinAnsiEncoding >>",
+        b"<< /Type /Pages /Kids [%s] /Count %d >>" % (kids, len(drawings)),
+        b"<< /Type /Font /Subtype /Type1 /BaseFont /%s /Encoding /WinAnsiEncoding >>" % font,
     ]
-    for stream in map(drawing, report):
+    for stream in drawings:
         page = b"/Type /Page /Parent 2 0 R /MediaBox [0 0 595 842] /Resources << /Font << /F 3 0 R >> >>"
         objects.append(b"<< %s /Contents %d 0 R >>" % (page, len(objects) + 2))
         objects.append(b"<< /Length %d >>\nstream\n%sendstream" % (len(stream), stream))

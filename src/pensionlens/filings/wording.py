@@ -32,6 +32,12 @@ def printed_matches(meaning: str, text: str) -> Iterator[re.Match[str]]:
     return _PRINTED[meaning].finditer(text)
 
 
+def first_said(meaning: str, squashed: str) -> int:
+    """Where the meaning is first found, or -1."""
+    match = _PHRASES[meaning].search(squashed)
+    return match.start() if match else -1
+
+
 def last_said(meaning: str, squashed: str) -> int:
     """Where the meaning is last found, or -1."""
     return max((match.start() for match in _PHRASES[meaning].finditer(squashed)), default=-1)

@@ -166,9 +166,16 @@ def _last_title(row: Row) -> str:
     return " ".join(words.text for words in row.above[-1 - wraps :])
 
 
-def rate_in(headings: Headings, index: int) -> Rate | None:
+def rate_in(headings: Headings, index: int, for_the_cost: bool = False) -> Rate | None:
+    """Where the year's cost and the obligation have columns of their own, only those of one are taken."""
     row = headings.rows[index]
-    cells = _rate_cells(row.cells)
+    of_cost = [says("cost_heading", squash(" ".join(cell.heading or ()))) for cell in row.cells]
+    kept = (
+        cell
+        for cell, cost in zip(row.cells, of_cost, strict=True)
+        if cost == for_the_cost or len({*of_cost}) == 1
+    )
+    cells = _rate_cells(tuple(kept))
     if not cells or all(cell.nil for cell in cells):
         return None
     named = len(headings.years_named(index))

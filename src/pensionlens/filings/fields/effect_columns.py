@@ -78,7 +78,12 @@ def effect_columns(
         _scopes(headings, lines, cells, lags, total_columns([abs(value) for value in values], step=0.1)),
         strict=True,
     )
-    return [EffectColumn(*column) for column in columns]
+    found = [EffectColumn(*column) for column in columns]
+    # "Amount" beside "Change in the obligation, %" is of the obligation too.
+    for place in range(1, width):
+        if found[place].target is None and found[place].percent != found[place - 1].percent:
+            found[place] = found[place]._replace(target=found[place - 1].target)
+    return found
 
 
 def _ways(words: str) -> list[int]:

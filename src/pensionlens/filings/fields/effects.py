@@ -12,7 +12,7 @@ from pensionlens.filings.layout.statements import Statement
 from pensionlens.filings.scope.columns import Headings
 from pensionlens.filings.scope.plans import FOREIGN, Scope
 from pensionlens.filings.scope.units import unit_in
-from pensionlens.filings.wording import prints, says, squash
+from pensionlens.filings.wording import first_said, prints, says, squash
 
 _CLAUSE = re.compile(
     r"; ?(?:and )?|,? (?:and|while|whilst|whereas),? (?=(?:an?|if|each|every|(?:in|de)creasing|reducing) )|, (?=an? )"
@@ -44,6 +44,7 @@ class Effect:
     of_obligation: bool
     table: int
     statement: Statement
+    introduction: str = ""
     scale: float | None = None
     cell: Cell = NIL
 
@@ -97,8 +98,9 @@ class _Reader:
 
     def _read_line_of_a_table(self, statement: Statement) -> list[Effect]:
         words = statement.this_year
-        cells = [cell for cell in statement.cells if not _is_a_step(cell)]
-        label = " ".join([words, *(cell.text for cell in statement.cells if _is_a_step(cell))])
+        marked = list(zip(statement.cells, _steps_among(statement.cells), strict=True))
+        cells = [cell for cell, is_a_step in marked if not is_a_step]
+        label = " ".join([words, *(cell.text for cell, is_a_step in marked if is_a_step)])
         fields, another = set(fields_in(label)), says("other_assumption", squash(words))
         if fields or another:
             self._subject, self._step_words = _subject(label), ""
@@ -196,7 +198,16 @@ class _Reader:
                 amount = amount._replace(percent=amount.percent or (column.percent and not amount.signed))
                 scale = unit.scale if unit else None
                 yield Effect(
-                    field, step, amount, scope, target == "obligation", self._table, statement, scale, cell
+                    field,
+                    step,
+                    amount,
+                    scope,
+                    target == "obligation",
+                    self._table,
+                    statement,
+                    f"{self._introduction} {over}",
+                    scale,
+                    cell,
                 )
 
     def _step(self, field: Field, label: str, column: EffectColumn) -> Step | None:
@@ -252,7 +263,7 @@ class _Reader:
             is_money = amount.value and (amount.signed or amount.scale or amount.percent)
             if target in ("obligation", "net") and is_money and scope not in FOREIGN:
                 found.append(
-                    Effect(field, step, amount, scope, target == "obligation", self._table, statement)
+                    Effect(field, step, amount, scope, target == "obligation", self._table, statement, words)
                 )
             start = amount.end
         found = [effect for effect in found if effect.of_obligation] or found
@@ -270,19 +281,32 @@ def _subject(words: str) -> Field | None:
     if len(fields) != 1:
         return None
     field = fields.pop()
-    return None if says("other_assumption", key[: next(field.words.finditer(key)).start()]) else field
+    return (
+        None if 0 <= first_said("other_assumption", key) < next(field.words.finditer(key)).start() else field
+    )
 
 
 def _is_the_step(amount: Amount, step: Step, steps: list[Step]) -> bool:
     return any(one.size == step.size and amount.start < one.end and one.start < amount.end for one in steps)
 
 
-def _is_a_step(cell: Cell) -> bool:
-    """Whether the cell's column says what changes, and not what comes of it."""
-    if heading := squash(" ".join(cell.heading or ())):
-        return says("step_heading", heading) or (cell.worded and bool(steps_in(cell.text, "years")))
-    steps = steps_in(cell.text, "years") or steps_in(cell.text, "points")
-    return bool(steps) and steps[0].size <= 1 and not re.search("[£$€]", cell.text)
+def _steps_among(cells: Sequence[Cell]) -> list[bool]:
+    """Whether each cell's column says what changes, and not what comes of it."""
+    steps = [steps_in(cell.text, "years") or steps_in(cell.text, "points") for cell in cells]
+    if any(cell.text.startswith("+") for cell in cells) and all(
+        own or not cell.value for own, cell in zip(steps, cells, strict=True)
+    ):
+        return [True] * len(cells)
+    keys = [squash(" ".join(cell.heading or ())) for cell in cells]
+    # "Increase in assumption" heads an effect if "Decrease in assumption" stands beside it.
+    ways = [says("rate_up", key) - says("rate_down", key) for key in keys]
+    return [
+        (says("step_heading", key) and not (way and -way in ways))
+        or (cell.worded and bool(steps_in(cell.text, "years")))
+        if key
+        else bool(own) and own[0].size <= 1 and not re.search("[£$€]", cell.text)
+        for cell, own, key, way in zip(cells, steps, keys, ways, strict=True)
+    ]
 
 
 def _goes_on(words: str) -> bool:

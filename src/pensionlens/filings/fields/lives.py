@@ -35,7 +35,7 @@ _STATED = re.compile(
     r"(?<![\d.])(?<!in )(?:(?P<to>(?<=to )|(?<=to age )|(?<=until )|(?<=until age )|(?<=the age of ))(?=[89]\d))?"
     r"(?P<years>\d\d(?:\.\d\d?)?)"
     r"(?: ?(?:more |further )?(?:years?|yrs)(?!'| time| old| of age| later| from (?:now|the))"
-    r"|(?<=\.\d)(?! ?%| per|\d|m)|(?(to)(?![\d%])|(?!)))"
+    r"|(?= and \d\d years)|(?<=\.\d)(?! ?%| per|\d|m)|(?(to)(?![\d%])|(?!)))"
 )
 
 
@@ -187,9 +187,14 @@ def _with_ages(found: list[_Life]) -> list[_Life]:
         when = ("future" if later else "now") if later is not None else "future" if younger else member.when
         if (age is None or _AGE.allows(age)) and (later or 0) >= 0:
             settled.append(replace(life, member=_Member(member.sex, age, None, later, when)))
-    if any(life.member.when == "now" for life in settled):
-        return settled
-    return [replace(life, member=replace(life.member, when=life.member.when or "now")) for life in settled]
+    # A figure with no time is today's, unless another is.
+    today = {life.member.sex for life in settled if life.member.when == "now"}
+    return [
+        life
+        if life.member.when or life.member.sex in today
+        else replace(life, member=replace(life.member, when="now"))
+        for life in settled
+    ]
 
 
 def _said(name: str, words: str) -> list[str]:

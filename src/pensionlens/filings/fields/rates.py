@@ -141,6 +141,10 @@ def _companions(text: Text, note: Note, choice: Choice | None, discount: Rate, l
         sources = [source for key, source in found if field.prefer.search(key)] or [one for _, one in found]
         if sources:
             figure = _one_value(text, note, choice, field, sources, lag, ("beside the discount rate",))
+            if _has_lost_a_cell(sources[0][0], discount, rows[discount.index]):
+                figure = replace(
+                    figure, doubt="Its row lacks a cell, and the text does not show which year's."
+                )
             own = {cell.value for row, cell in sources if abs(row.line - rows[discount.index].line) < 15}
             if (
                 figure.doubt
@@ -155,6 +159,10 @@ def _companions(text: Text, note: Note, choice: Choice | None, discount: Rate, l
     for field in fields_of("cost_assumptions"):
         if headings.country in field.countries:
             yield from _for_the_cost(text, note, choice, field, lag)
+
+
+def _has_lost_a_cell(row: Row, discount: Rate, beside: Row) -> bool:
+    return not row.is_placed and len(row.cells) < min(len(discount.cells), len(beside.cells), 2)
 
 
 def _key(note: Note, index: int) -> str:
@@ -228,7 +236,11 @@ def _for_the_cost(text: Text, note: Note, choice: Choice | None, field: Field, l
         for index in range(len(rows))
         if field.names(full_key(rows, index)) and not has_a_step(rows[index])
     )
-    found = [rate for index in named if (rate := rate_in(headings, index)) and _has_percent(rows[index])]
+    found = [
+        rate
+        for index in named
+        if (rate := rate_in(headings, index, for_the_cost=True)) and _has_percent(rows[index])
+    ]
     best = _surest(headings, [rate for rate in found if is_for_the_cost(headings, rate.index)] or found, lag)
     if best:
         sources = [(rows[best[0].index], cell) for cell in best[0].cells[lag]]

@@ -16,7 +16,7 @@ from pensionlens.filings.records import Figure
 from pensionlens.filings.scope.choice import UNTOTALLED, Choice
 from pensionlens.filings.scope.columns import Headings
 from pensionlens.filings.scope.plans import Scope
-from pensionlens.filings.wording import says, squash
+from pensionlens.filings.wording import prints, says, squash
 
 _DISCOUNT = FIELDS["discount_sensitivity"]
 # The duration that a sensitivity implies lies within these multiples of the stated one.
@@ -161,7 +161,8 @@ def _of_columns(effects: list[Effect], choice: Choice) -> _Sides:
                 percent,
             )
         ]
-    return sides[:1]
+    # Of two unexplained figures the first is this year's. Of more, it could be anything.
+    return sides[:1] if len(sides) == 2 or effects[0].of_obligation else []
 
 
 def _size(effect: Effect, choice: Choice) -> float:
@@ -199,8 +200,8 @@ def _cited(
         checks = ["the mean of both ways"] * (len(sides) > 1)
         if max(values) > _ROUNDING * min(values):
             doubt = "The note gives several that differ, and they are not one for each scheme."
-        elif not possible or (UNTOTALLED in choice.checks and len(sides[0].effects) == 1 and not duration):
-            doubt = "It may be for only one of the schemes."
+        elif not possible or _is_for_one_scheme(sides[0], choice, duration):
+            doubt = "It seems to be for only one of the schemes."
     first = sides[0].effects[0]
     if (
         first.scope is not Scope.HOME
@@ -224,6 +225,15 @@ def _cited(
     if field is _DISCOUNT and not summed and (changes := _changes(sides, whole)):
         for column, change in {"sensitivity_step": first.step.size, **changes}.items():
             yield replace(figure, column=column, value=change, checks=figure.checks[-1:])
+
+
+def _is_for_one_scheme(side: _Side, choice: Choice, duration: float | None) -> bool:
+    """Whether a lone figure, among several schemes of some size, is introduced as one's or has no total beside it."""
+    if len(side.effects) > 1 or max(_owed(choice)) > _NEARLY_ALL * choice.obligation:
+        return False
+    effect = side.effects[0]
+    named = prints("one_scheme", effect.introduction) and not prints("several_schemes", effect.introduction)
+    return effect.scope is not Scope.TOTAL and (named or (UNTOTALLED in choice.checks and not duration))
 
 
 def _share_of_group(note: Note, choice: Choice) -> float:

@@ -13,7 +13,7 @@ _MOST_LINES = 4
 
 def mended(lines: Sequence[Line]) -> tuple[list[Line], dict[int, int]]:
     """The lines with each wrapped row whole in its last line and blank before it; and by index, where each began."""
-    result = [_with_whole_ranges(line) if len(line.pieces) > 2 else line for line in lines]
+    result = [_with_whole_cells(line) if len(line.pieces) > 2 else line for line in lines]
     starts: dict[int, int] = {}
     for at in range(1, len(result)):
         start = starts.get(at - 1, at - 1)
@@ -27,14 +27,25 @@ def mended(lines: Sequence[Line]) -> tuple[list[Line], dict[int, int]]:
     return result, starts
 
 
-def _with_whole_ranges(line: Line) -> Line:
+def _with_whole_cells(line: Line) -> Line:
     pieces: list[Piece] = []
     for piece in line.pieces:
-        if pieces and _OPEN_RANGE.fullmatch(plain(pieces[-1].text)):
+        if pieces and (
+            _OPEN_RANGE.fullmatch(plain(pieces[-1].text)) or _is_next_word(pieces[-1], piece, line)
+        ):
             pieces[-1] = _run_on(pieces[-1], piece)
         else:
             pieces.append(piece)
     return line._replace(pieces=tuple(pieces))
+
+
+def _is_next_word(before: Piece, piece: Piece, line: Line) -> bool:
+    """A heading over two columns can be parted where a space in it lies over the gap between them."""
+    letter = (piece.right - piece.left) / len(piece.text)
+    are_words = before.text[-1].isalpha() and piece.text[0].islower() and not figures_in(piece.text)
+    return (
+        are_words and not line.table and piece.left - before.right < 1.2 * letter and before.text[0].isupper()
+    )
 
 
 def _run_on(first: Piece, second: Piece) -> Piece:

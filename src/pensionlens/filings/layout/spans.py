@@ -56,7 +56,11 @@ def _laid(
     if len(blocks) == len(pieces) > 1 and _span_blocks(pieces, met, blocks):
         return [piece.text for piece, block in zip(pieces, blocks, strict=True) for _ in block]
     laid = [""] * len(columns)
+    of_years = _blocks([tuple(_YEAR.findall(" ".join(heading))) for heading in below], runs=False)
     for piece, under in zip(pieces, met, strict=True):
+        # Words over one of a set of years stand over them all.
+        if _NOT_A_NAME.sub("", piece.text.lower()) and not (ruled and len(under) > 1):
+            under = [place for block in of_years if {*under} & {*block} for place in block] or under
         for place in under:
             laid[place] = f"{laid[place]} {piece.text}"
     return laid
@@ -77,11 +81,11 @@ def _columns_under(piece: Piece, columns: list[Extent], ruled: bool) -> list[int
     return [place for place, gap in enumerate(gaps) if gap < min(2 * min(gaps) + 1e-9, 0.6 * spacing)]
 
 
-def _blocks(below: list[tuple[str, ...]]) -> list[range]:
+def _blocks(below: list[tuple[str, ...]], runs: bool = True) -> list[range]:
     """Runs of columns under one heading, or that each begin as the first does, as under "UK, Other, UK, Other" or "2024, 2023, 2024"."""
-    runs = [len(list(run)) for _, run in groupby(heading[:1] for heading in below)]
-    if len(runs) > 1 < min(runs):
-        return [range(end - length, end) for end, length in zip(accumulate(runs), runs, strict=True)]
+    lengths = [len(list(run)) for _, run in groupby(heading[:1] for heading in below)]
+    if runs and len(lengths) > 1 < min(lengths):
+        return [range(end - length, end) for end, length in zip(accumulate(lengths), lengths, strict=True)]
     for depth in (1, 2):
         names = [_name(heading[:depth]) for heading in below]
         starts = [place for place, name in enumerate(names) if name == names[0]]

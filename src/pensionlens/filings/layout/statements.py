@@ -9,7 +9,7 @@ from itertools import accumulate
 from pensionlens.filings.layout.cells import Cell
 from pensionlens.filings.layout.grid import Row, is_prose
 from pensionlens.filings.layout.text import Text
-from pensionlens.filings.wording import says
+from pensionlens.filings.wording import prints, says
 
 _MOST_LINES, _FULL_LINE = 25, 60
 _SENTENCE_END = re.compile(
@@ -75,6 +75,8 @@ def statements(text: Text, passage: range, rows: Sequence[Row]) -> list[Statemen
 
 
 def _continues(before: str, line: str) -> bool:
+    if before.rfind("(") > max(before.rfind(")"), len(before) - _FULL_LINE):
+        return True
     if before.endswith((":", ".")) and not before.endswith("p.a."):
         return False
     if _GOES_ON.search(before) or line[0] in ":.,;":
@@ -84,6 +86,8 @@ def _continues(before: str, line: str) -> bool:
     in_a_sentence = len(before) > _FULL_LINE and (is_prose(before) or is_prose(line))
     if line[0].islower() or line[0] == "(":
         return in_a_sentence or not _ENDS_IN_A_FIGURE.search(before)
+    if line[0].isupper() and _ENDS_IN_A_FIGURE.search(line) and not prints("verb", line):
+        return False
     return in_a_sentence and not _ENDS_IN_A_FIGURE.search(before) and (is_prose(line) or line[0] in "£$€")
 
 

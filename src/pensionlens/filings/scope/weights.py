@@ -13,7 +13,10 @@ from pensionlens.filings.scope.columns import Headings
 from pensionlens.filings.scope.plans import FOREIGN
 from pensionlens.filings.wording import says, squash
 
-_NOT_A_NAME = re.compile(r"\d{2,4}|fy|pa$|[km]$|000|restated|schemes?|plans?|pensions?|the|years")
+_NOT_A_NAME = re.compile(
+    r"\d{2,4}|fy|pa$|[km]$|000|restated|total|december|march|june|september|schemes?|plans?|pensions?|the|years"
+)
+_CAPITALISED = re.compile(r"\b[A-Z][A-Za-z]{2,20}")
 
 
 class Weights(NamedTuple):
@@ -50,7 +53,19 @@ def weights(
             return share and Weights([1 - share[0] if other else share[0] for other in rest], [share[1].span])
     if any(says("part_of_liabilities", key) for key in keys):
         return None
-    return _by_scheme(choice, sources)
+    return _by_scheme(choice, sources) if _in_one_order(headings, choice, sources[0]) else None
+
+
+def _in_one_order(headings: Headings, choice: Choice, source: tuple[Row, Cell]) -> bool:
+    """Whether the names that two tables of bare text share come in the same order over both."""
+    if source[0].is_placed:
+        return True
+    tables = (headings.rows.index(source[0]), choice.schemes[0].index)
+    first, second = (
+        list(dict.fromkeys(_CAPITALISED.findall(headings.introduction(index, 0)))) for index in tables
+    )
+    shared = {name for name in first if name in second and _NOT_A_NAME.sub("", name.lower())}
+    return [name for name in first if name in shared] == [name for name in second if name in shared]
 
 
 def _halves(heading: str) -> tuple[str, str]:

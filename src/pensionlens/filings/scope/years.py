@@ -73,7 +73,9 @@ def spread(lags: list[int], width: int, totals: Sequence[int]) -> list[int] | No
 def years_over(row: Row, year: int | None) -> list[int]:
     """The years that head a row's columns, without those that a title or a scheme's name happens to have."""
     heading = re.sub(
-        r"(Jan(?:uary)?(?: \d,)?)\n", r"\1 ", "\n".join(words.text for words in row.heading_lines)
+        r"(Jan(?:uary)?(?: \d,)?)\n(?!.{0,6}\d{4}.{1,20}\d{4})",
+        r"\1 ",
+        "\n".join(words.text for words in row.heading_lines),
     )
     lines = [years for line in heading.split("\n") if (years := column_years(line, year))]
     if not lines:
