@@ -13,7 +13,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from pensionlens.filings.fields.sponsor import name_key
-from pensionlens.filings.job.readers import read_file
+from pensionlens.filings.job.one_file import read_file
 from pensionlens.filings.panel.rows import build_panel
 from pensionlens.filings.records import Country
 from pensionlens.filings.sources.archives import ReportSearch

@@ -7,13 +7,12 @@ import tarfile
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from invented_report import BALANCE, CORE, COVER, INTRODUCTION, MOVEMENT, RATES, accepted, core, read
+from invented_report import BALANCE, CORE, COVER, INTRODUCTION, MOVEMENT, RATES, accepted, core, document, read
 from support import SHARED, needs_shared
 
 from pensionlens.filings.layout.cells import split_rows
 from pensionlens.filings.reading import read_report
 from pensionlens.filings.records import Reading
-from pensionlens.filings.sources.pages import Document
 
 
 def test_a_plain_note_gives_every_figure_and_last_years():
@@ -247,7 +246,7 @@ def test_a_mangled_report_never_raises_and_every_citation_is_a_line_of_it(edits)
     text = WHOLE
     for start, length, words in edits:
         text = f"{text[:start]} {words} {text[start + length :]}"
-    reading = read_report(Document("mangled.txt", text))
+    reading = read_report(document(text))
     pages = text.replace("\r\n", "\n").replace("\r", "\n").split("\f")
     for figure in (*reading.figures, *reading.comparatives):
         line = " ".join(pages[(figure.page or 1) - 1].split("\n")[figure.line - 1].split())
@@ -276,6 +275,6 @@ def test_real_reports_match_their_labels():
     assert len(texts) == 10
     for name, text in texts.items():
         label = labels[name] | {"discount_rate": labels[name]["discount_rate_pct"]}
-        assert core(read_report(Document(name, text))) == {
+        assert core(read_report(document(text))) == {
             column: float(label[column]) for column in CORE if label[column]
         }, name

@@ -12,12 +12,12 @@ CURRENCIES: dict[str, str] = WORDING["currencies"]
 
 _PHRASES = {name: re.compile("|".join(patterns)) for name, patterns in WORDING["squashed"].items()}
 _PRINTED = {name: re.compile("|".join(patterns)) for name, patterns in WORDING["printed"].items()}
-_NOT_ALPHANUMERIC = re.compile(r"[^a-z0-9]+")
+_NOT_ALPHANUMERIC = bytes(code for code in range(128) if not chr(code).isalnum())
 
 
 def squash(text: str) -> str:
     """Only the letters and digits, in lower case: text from a PDF has spaces where it likes."""
-    return _NOT_ALPHANUMERIC.sub("", text.lower())
+    return text.lower().encode("ascii", "ignore").translate(None, _NOT_ALPHANUMERIC).decode()
 
 
 def says(meaning: str, squashed: str) -> bool:

@@ -43,30 +43,34 @@ def with_assumptions_as_rows(rows: list[Row]) -> list[Row]:
     result: list[Row] = []
     start = 0
     while start < len(rows):
-        first, end = rows[start], start + 1
-        over = [" ".join(cell.heading or ()) for cell in first.cells] + [
-            words.text for words in first.heading_lines[-4:]
-        ]
-        if len(first.cells) > 1 and not DISCOUNT.is_in(first.key) and DISCOUNT.is_in(squash(" ".join(over))):
-            while end < len(rows) and len(rows[end].cells) == len(first.cells) and len(rows[end].above) < 2:
-                if (
-                    rows[end].after_prose
-                    or DISCOUNT.is_in(rows[end].key)
-                    or says("assumption", rows[end].key)
-                ):
-                    break
+        end = start + 1
+        if _has_the_discount_rate_over_it(rows[start]):
+            while end < len(rows) and _is_another_year(rows[end], rows[start]):
                 end += 1
-            columns = turned(rows[start:end])
-            keys = [row.key for row in columns]
-            is_rates = all(_rate_cells(row.cells) for row in columns if DISCOUNT.names(row.key))
-            if any(map(DISCOUNT.names, keys)) and not all(map(DISCOUNT.is_in, keys)) and is_rates:
-                if not any(says("a_change", row.key) for row in rows[start:end]):
-                    result += columns
-                    start = end
-                    continue
-        result += rows[start:end]
+            result += _turned_assumptions(rows[start:end]) or rows[start:end]
+        else:
+            result.append(rows[start])
         start = end
     return result
+
+
+def _has_the_discount_rate_over_it(row: Row) -> bool:
+    if len(row.cells) < 2 or not row.above or DISCOUNT.is_in(row.key):
+        return False
+    over = [" ".join(cell.heading or ()) for cell in row.cells] + [one.text for one in row.heading_lines[-4:]]
+    return DISCOUNT.is_in(squash(" ".join(over)))
+
+
+def _is_another_year(row: Row, first: Row) -> bool:
+    is_in_the_table = len(row.cells) == len(first.cells) and len(row.above) < 2 and not row.after_prose
+    return is_in_the_table and not (DISCOUNT.is_in(row.key) or says("assumption", row.key))
+
+
+def _turned_assumptions(rows: list[Row]) -> list[Row]:
+    columns = [] if any(says("a_change", row.key) for row in rows) else turned(rows)
+    rates = [row for row in columns if DISCOUNT.names(row.key)]
+    others = [row for row in columns if not DISCOUNT.is_in(row.key)]
+    return columns if rates and others and all(_rate_cells(row.cells) for row in rates) else []
 
 
 def discount_rows(headings: Headings) -> list[Rate]:

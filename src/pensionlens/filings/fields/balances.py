@@ -121,8 +121,10 @@ def stated_balances(headings: Headings) -> Iterator[Balance]:
             continue
         pair, reading = max(found, key=lambda item: sum(item[0].matched) / len(item[0].matched))
         if (extra := _unfunded_beside(rows, pair, reading)) is not None:
-            owed = _summed(pair.owed, reading(rows[extra].amounts))
-            pair = replace(pair, owed=owed, funded=pair.owed, owed_rows=(index, extra))
+            unfunded = reading(rows[extra].amounts)
+            matched = [ok and not cell.worded for ok, cell in zip(pair.matched, unfunded, strict=True)]
+            owed = _summed(pair.owed, unfunded)
+            pair = replace(pair, owed=owed, funded=pair.owed, owed_rows=(index, extra), matched=matched)
         yield from balances_of(headings, pair, (NET_STATED,))
 
 
@@ -332,7 +334,7 @@ def rolled_balances(headings: Headings, movements: list[Movement], printed: set[
     """From the closing rows of two tables of movements, if their difference is printed in the note."""
     rows = headings.rows
     for owed in (movement for movement in movements if movement.kind == "obligation"):
-        if says("opening", rows[owed.closing].key) and not says("closing", rows[owed.closing].key):
+        if says("opening", rows[owed.closing].key):
             continue
         cells = rows[owed.closing].amounts
         step = step_of(cells)

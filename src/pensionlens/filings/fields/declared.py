@@ -48,11 +48,11 @@ def _field(column: str, declared: dict[str, Any]) -> Field:
         return re.compile("|".join(one for listed in shared for one in listed) or _NOTHING)
 
     declared = {"mention": declared.get("words", [])} | declared
-    patterns = {key: pattern(declared.pop(key, [])) for key in ("words", "unless", "prefer", "mention")}
-    rest: dict[str, Any] = {
+    values: dict[str, Any] = {
         key: tuple(one) if isinstance(one, list) else one for key, one in declared.items()
     }
-    return Field(column, **patterns, **rest)
+    values |= {key: pattern(declared.get(key, [])) for key in ("words", "unless", "prefer", "mention")}
+    return Field(column, **values)
 
 
 _DECLARED = tomllib.loads(resources.files(__package__).joinpath("figures.toml").read_text(encoding="utf-8"))

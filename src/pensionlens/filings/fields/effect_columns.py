@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from pensionlens.filings.fields.balances import total_columns
@@ -16,7 +17,8 @@ from pensionlens.filings.wording import WORDING, squash
 _FIELDS = [field for field in fields_of("sensitivities") if field.of]
 _TARGETS = re.compile("|".join(f"(?P<{name}>{'|'.join(one)})" for name, one in WORDING["effect_on"].items()))
 _WAYS = re.compile(
-    r"(?<![/(])(?<!or )(?:in|de)crease(?!\)? ?/| or |\)? in (?:the )?(?:defined|oblig|liab|pension|scheme|plan|pbo|dbo|def))"
+    r"(?<![/(])(?<!or )(?:in|de)crease"
+    r"(?!\)? ?/| or |\)? in (?:the )?(?:defined|oblig|liab|pension|scheme|plan|pbo|dbo|def))"
     r"|higher|lower|plus|minus|(?<![/\w])[+-](?= ?\d)",
     re.IGNORECASE,
 )
@@ -33,6 +35,7 @@ class EffectColumn(NamedTuple):
     scope: Scope
 
 
+@lru_cache(maxsize=8)
 def fields_in(words: str) -> list[Field]:
     """The assumptions named, in order."""
     key = squash(words)

@@ -44,7 +44,7 @@ class Effect:
     of_obligation: bool
     table: int
     statement: Statement
-    introduction: str = ""
+    of_one_scheme: bool = False
     scale: float | None = None
     cell: Cell = NIL
 
@@ -176,6 +176,9 @@ class _Reader:
         whose = self._whose(self._places_in(label) or named)
         own = targets_in(label)[:1] if len({column.target for column in columns}) == 1 else []
         unit = unit_in(over) or unit_in(self._introduction) or unit_in(label)
+        of_one_scheme = any(prints("scheme_title", line) for line in self._heading) or _names_one_scheme(
+            f"{self._introduction} {over}"
+        )
         for column, cell, printed in zip(columns, cells, amounts, strict=False):
             field = column.field if is_turned else self._subject
             target = next(iter(own), None) or column.target or self._introduced_target()
@@ -196,6 +199,8 @@ class _Reader:
                 continue
             for amount in printed:
                 amount = amount._replace(percent=amount.percent or (column.percent and not amount.signed))
+                if amount.percent and target == "net":
+                    continue  # A percentage of the deficit says nothing of the obligation.
                 scale = unit.scale if unit else None
                 yield Effect(
                     field,
@@ -205,7 +210,7 @@ class _Reader:
                     target == "obligation",
                     self._table,
                     statement,
-                    f"{self._introduction} {over}",
+                    of_one_scheme,
                     scale,
                     cell,
                 )
@@ -261,9 +266,23 @@ class _Reader:
             target = [*targets_in(follows[0] if follows else "")[:1], *targets_in(before)[-1:], target][0]
             scope = self._whose(self._places_in(before) if len(places) > 1 else places)
             is_money = amount.value and (amount.signed or amount.scale or amount.percent)
-            if target in ("obligation", "net") and is_money and scope not in FOREIGN:
+            if (
+                target in ("obligation", None if amount.percent else "net")
+                and target
+                and is_money
+                and scope not in FOREIGN
+            ):
                 found.append(
-                    Effect(field, step, amount, scope, target == "obligation", self._table, statement, words)
+                    Effect(
+                        field,
+                        step,
+                        amount,
+                        scope,
+                        target == "obligation",
+                        self._table,
+                        statement,
+                        _names_one_scheme(words),
+                    )
                 )
             start = amount.end
         found = [effect for effect in found if effect.of_obligation] or found
@@ -273,6 +292,10 @@ class _Reader:
             if _OTHER_WAY.match(between) and len(between) < _MOST_BETWEEN_WAYS:
                 return [replace(effect, step=step._replace(way=None)) for effect in found[:2]]
         return found[:1]
+
+
+def _names_one_scheme(words: str) -> bool:
+    return prints("one_scheme", words) and not prints("several_schemes", words)
 
 
 def _subject(words: str) -> Field | None:

@@ -301,7 +301,7 @@ def _is_of_lives(words: str) -> bool:
 
 
 def _seems_abroad(note: Note, line: int, in_a_section_abroad: bool) -> bool:
-    """Where no words close by say: lives go with the discount rate above them, or with the country's mortality tables."""
+    """Where no words close by say, lives go with the country's mortality tables or the discount rate above."""
     near = " ".join(one.text for one in note.statements if 0 <= line - one.line < _NEAR_LINES)
     if prints(f"{note.headings.country}_signs", near):
         return False

@@ -109,7 +109,7 @@ def flow(field: Field, rows: list[Row], movements: list[Movement], balance: floa
         ):
             continue
         found = [(rows[index], rows[index].amounts[place]) for index in named]
-        if _includes_members(rows, keys, named):
+        if any(cell.worded for _, cell in found) or _includes_members(rows, keys, named):
             continue
         whole = sum(cell.size for _, cell in found) / 2
         totals = [one for one in found if len(found) > 2 and abs(one[1].size - whole) < 1e-6]

@@ -1,7 +1,9 @@
 """The passages of a report that hold a pension note, with all that their tables give."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import cached_property, partial
 
 from pensionlens.filings.fields.assumptions import Rate, discount_rows, with_assumptions_as_rows
 from pensionlens.filings.fields.balances import (
@@ -40,7 +42,11 @@ class Note:
     places: set[Scope]
     only_shared: bool
     rows_after_abroad: list[int]
-    statements: list[Statement]
+    find_statements: Callable[[], list[Statement]]
+
+    @cached_property
+    def statements(self) -> list[Statement]:
+        return self.find_statements()
 
     @property
     def only_abroad(self) -> bool:
@@ -133,7 +139,7 @@ def _note(text: Text, passage: range, country: Country, year_end: date | None) -
         places,
         only_shared,
         _rows_after_abroad(headings),
-        statements(text, passage, printed_rows),
+        partial(statements, text, passage, printed_rows),
     )
 
 
@@ -169,7 +175,9 @@ def _before(text: Text, headings: Headings, balance: Balance, lines: int = 15) -
 def _rows_after_abroad(headings: Headings) -> list[int]:
     """The rows that come straight after words about a scheme in another country."""
     about = (
-        (index, words.text) for index, row in enumerate(headings.rows) for words in (*row.above, *row.cells)
+        (index, words)
+        for index, row in enumerate(headings.rows)
+        for words in (*(one.text for one in row.above), *(cell.text for cell in row.cells if cell.worded))
     )
     return [
         index

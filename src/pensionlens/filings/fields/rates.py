@@ -264,7 +264,8 @@ _STATED = re.compile(
 def _stated(text: Text, note: Note, field: Field, lag: int) -> Figure | None:
     """From a sentence such as "a discount rate of 3.5% (2013: 4.4%)", if the note has just one such rate."""
     found: list[tuple[re.Match[str], Statement]] = []
-    for statement in note.statements:
+    is_named = any(field.is_in(line) for line in text.packed_lines[note.passage.start : note.passage.stop])
+    for statement in note.statements if is_named else ():
         for match in _STATED.finditer(statement.text):
             before = squash(re.split(r"[.%\d]", statement.text[: match.start()])[-1][-110:])
             named = [*field.words.finditer(before)]

@@ -16,7 +16,7 @@ from pensionlens.filings.records import Figure
 from pensionlens.filings.scope.choice import UNTOTALLED, Choice
 from pensionlens.filings.scope.columns import Headings
 from pensionlens.filings.scope.plans import Scope
-from pensionlens.filings.wording import prints, says, squash
+from pensionlens.filings.wording import says, squash
 
 _DISCOUNT = FIELDS["discount_sensitivity"]
 # The duration that a sensitivity implies lies within these multiples of the stated one.
@@ -232,8 +232,8 @@ def _is_for_one_scheme(side: _Side, choice: Choice, duration: float | None) -> b
     if len(side.effects) > 1 or max(_owed(choice)) > _NEARLY_ALL * choice.obligation:
         return False
     effect = side.effects[0]
-    named = prints("one_scheme", effect.introduction) and not prints("several_schemes", effect.introduction)
-    return effect.scope is not Scope.TOTAL and (named or (UNTOTALLED in choice.checks and not duration))
+    is_untied = UNTOTALLED in choice.checks and not duration
+    return effect.scope is not Scope.TOTAL and (effect.of_one_scheme or is_untied)
 
 
 def _share_of_group(note: Note, choice: Choice) -> float:

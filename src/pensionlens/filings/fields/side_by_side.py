@@ -61,7 +61,7 @@ def _by_heading(cells: Cells, printed: set[float]) -> tuple[Cells, Cells] | None
 
 
 def _by_arithmetic(cells: Cells, heading: str, years: list[int]) -> tuple[Cells, Cells] | None:
-    """In bare text: two amounts, perhaps an asset ceiling, and their net; for each year or scheme in turn, or interleaved."""
+    """In bare text: two amounts, perhaps a ceiling, and their net, for each year or scheme in turn or interleaved."""
     heading = _NET_HEADING.sub("", heading)
     owed_at, held_at = (
         max((match.start() for match in words.finditer(heading)), default=-1) for words in (_OWED, _HELD)

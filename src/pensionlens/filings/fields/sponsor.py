@@ -3,7 +3,8 @@
 import re
 from collections import Counter
 from datetime import date
-from os.path import commonprefix
+from itertools import takewhile
+from operator import eq
 
 from pensionlens.filings.layout.text import Text
 from pensionlens.filings.records import Figure
@@ -77,12 +78,16 @@ def name_key(name: str) -> str:
 
 def is_misspelt(key: str, other: str) -> bool:
     """Whether two squashed names differ by one letter added, lost or changed, or two swapped, past their start."""
-    start = len(commonprefix([key, other]))
+    start = _alike_letters(key, other)
     rest = [name[start:] for name in (key, other)]
-    end = len(commonprefix([name[::-1] for name in rest]))
+    end = _alike_letters(rest[0][::-1], rest[1][::-1])
     mine, theirs = (name[: len(name) - end] for name in rest)
     slip = max(len(mine), len(theirs)) == 1 or (len(mine) == 2 and mine == theirs[::-1])
     return slip and (mine + theirs).isalpha() and start > 1 and min(len(key), len(other)) >= _FEWEST_LETTERS
+
+
+def _alike_letters(one: str, other: str) -> int:
+    return sum(takewhile(bool, map(eq, one, other)))
 
 
 def company_name(text: Text) -> Figure | None:

@@ -6,9 +6,11 @@ from typing import NamedTuple
 from pensionlens.filings.wording import last_said, squash
 
 _POINTS = re.compile(
-    r"(?<![\d.,£$€])(?:(?P<percent>[012]?\.\d{1,3}|[12])\)? ?(?:%|per ?cent(?:age)?(?:[ -]points?)?|ppts?\b|pp\b|-percentage[ -]points?)"
+    r"(?<![\d.,£$€])(?:(?P<percent>[012]?\.\d{1,3}|[12])\)? ?"
+    r"(?:%|per ?cent(?:age)?(?:[ -]points?)?|ppts?\b|pp\b|-percentage[ -]points?)"
     r"|(?P<points>\d{1,3})[ -]?(?:bps?\b|basis[ -]?points?)"
-    r"|(?P<words>\bone[ -](?:half|quarter)|\bhalf|\bquarter|\bone)(?:[ -]of)?(?:[ -]a|[ -]one)?[ -]per ?cent(?:age)?(?:[ -]points?)?)",
+    r"|(?P<words>\bone[ -](?:half|quarter)|\bhalf|\bquarter|\bone)"
+    r"(?:[ -]of)?(?:[ -]a|[ -]one)?[ -]per ?cent(?:age)?(?:[ -]points?)?)",
     re.IGNORECASE,
 )
 _YEARS = re.compile(

@@ -55,8 +55,13 @@ _AFTER_A_FIGURE = re.compile(
     r"(?<=[\d)]) ?(?:years?|yrs)\b|(?<=\d%) ?\(?[a-z1-9]\)$|(?<=\d%)\d$|(?<=\d) ?\([a-z]\)$"
 )
 _RANGE_MARK = re.compile(r"(?<=[\d%)]) ?(?:-|to) ?(?=\d{1,2}(?:\.\d{1,3})? ?%?$)")
-_LONGEST_FIGURE = 60
+_LONGEST_FIGURE, _LAST_CELL = 60, 24
+_TWO_FIGURES = re.compile(
+    r"[\d?][^a-zA-Z]{0,6}(?:[a-z.]{1,6}[^a-zA-Z]{0,4}){0,2}[ (%)][\d?n-]|[-al] [\d(£$€]"
+)
 _NIL = re.compile(r"-%?|n/?a%?|n\.a\.?|£?nil%?|none", re.IGNORECASE)
+# A scan's figure that could not be read surely still holds its place.
+_ILLEGIBLE = re.compile(r"[(£$€-]{0,3}\?[?,.]{0,18}[)%m]{0,2}")
 _YEAR = re.compile(r"\(?(?:19[89]|20[0-4])\d\)?%?")
 _MONTH = re.compile(rf"(?:{MONTH})[,.]?(?:\d{{4}})?$", re.IGNORECASE)
 _FILLER = re.compile(
@@ -106,7 +111,7 @@ _FORMULA = re.compile(
 _YEARS_AT_END = re.compile(r"(?:\d ?years? \d\d(?:\.\d\d?)?|\d\.\d) ?years?$")
 _IN_YEARS = re.compile(r"(?<=\d) ?years?(?= \d| ?$| -| n/a)")
 _AMOUNT = re.compile(r"\d[.,]\d|\(\d")
-_HAS_FIGURE = re.compile(r"[\d-]|n/a|nil", re.IGNORECASE)
+_HAS_FIGURE = re.compile(r"[\d?-]|n/a|nil", re.IGNORECASE)
 
 
 def plain(text: str) -> str:
@@ -142,7 +147,10 @@ def split_rows(line: str) -> list[tuple[str, tuple[Cell, ...]]]:
     A line can hold several rows, where a PDF's lines or columns have run together.
     """
     line = " ".join(line.split())
-    if not _HAS_FIGURE.search(line):
+    # A row's figures end it, or stand side by side within it.
+    if not _HAS_FIGURE.search(line) or not (
+        _HAS_FIGURE.search(line[-_LAST_CELL:]) or _TWO_FIGURES.search(line)
+    ):
         return [(line, ())] if line else []
     if _LETTER_SPACED.search(line) and not _AMOUNT.search(line):
         return [(line, ())]
@@ -189,13 +197,13 @@ def _cell(token: str) -> Cell | None:
             -value if negative else value, len(digits.partition(".")[2]), bool(percent or percent_after)
         )
     if match := _TWO_NUMBERS.fullmatch(token):
-        negative, low, mark, high, percent = match.groups()
+        bracketed, low, mark, high, percent = match.groups()
         if "." in token or percent or mark == "~":
-            low = low or f"-{negative}"
+            low = low or f"-{bracketed}"
             return Cell(
                 float(low), len(low.partition(".")[2]), bool(percent), second=float(high), pair=mark == "/"
             )
-    return NIL if _NIL.fullmatch(token) else None
+    return NIL if _NIL.fullmatch(token) or _ILLEGIBLE.fullmatch(token) else None
 
 
 def _is_wording(tokens: list[str], place: int) -> bool:

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from itertools import accumulate
 
 from pensionlens.filings.layout.cells import Cell, split_rows, with_spaced_thousands
 from pensionlens.filings.layout.tables import placed_rows
@@ -171,11 +170,11 @@ def turned(rows: Sequence[Row]) -> list[Row]:
         labels = next((found for found in phrases if len(found) == len(first.cells)), [])
     over = [words for words in first.heading_lines if any(label in words.text for label in labels)]
     start = min((words.line for words in (over or first.heading_lines[-1:])), default=first.first_line)
-    titles = accumulate(
-        (tuple(words.text for words in row.above[-1:] if words not in over) for row in rows),
-        lambda old, new: new or old,
-    )
-    headings = [(*title, row.label) for title, row in zip(titles, rows, strict=True)]
+    headings: list[tuple[str, ...]] = []
+    title: tuple[str, ...] = ()
+    for row in rows:
+        title = tuple(words.text for words in row.above[-1:] if words not in over) or title
+        headings.append((*title, row.label))
     return [
         Row(
             start,

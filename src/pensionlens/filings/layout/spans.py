@@ -23,7 +23,7 @@ def overlap(piece: Piece | Extent, column: Extent) -> float:
 
 
 def headings_over(
-    lines: list[Sequence[Piece]], columns: list[Extent], stub: Extent, ruled: bool
+    lines: Sequence[Sequence[Piece]], columns: list[Extent], stub: Extent, ruled: bool
 ) -> list[tuple[str, ...]]:
     """Each column's headings, from the top down. `stub` is where the rows' labels are."""
     headings: list[tuple[str, ...]] = [()] * len(columns)
@@ -82,7 +82,7 @@ def _columns_under(piece: Piece, columns: list[Extent], ruled: bool) -> list[int
 
 
 def _blocks(below: list[tuple[str, ...]], runs: bool = True) -> list[range]:
-    """Runs of columns under one heading, or that each begin as the first does, as under "UK, Other, UK, Other" or "2024, 2023, 2024"."""
+    """Runs of columns under one heading, or that each begin as the first does, as "UK, Other, UK, Other" do."""
     lengths = [len(list(run)) for _, run in groupby(heading[:1] for heading in below)]
     if runs and len(lengths) > 1 < min(lengths):
         return [range(end - length, end) for end, length in zip(accumulate(lengths), lengths, strict=True)]

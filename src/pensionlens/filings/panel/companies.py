@@ -20,7 +20,8 @@ def company_ids(readings: Sequence[Reading]) -> list[str]:
     """For each reading, its company's earliest name, so that a renaming in a later report changes no id.
 
     Reports are one company's if they share a name. They are also if they share a registered number or a former name,
-    if their names differ by a slip, or if one's comparatives are the other's figures, unless that would give a company two reports for one year.
+    if their names differ by a slip, or if one's comparatives are the other's figures; but not if that would give a
+    company two reports for one year.
     """
     groups = [[index] for index in range(len(readings))]
 

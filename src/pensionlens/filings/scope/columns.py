@@ -40,6 +40,7 @@ class Headings:
     def __init__(self, rows: list[Row], plans: Plans, year_end: date | None) -> None:
         self.rows, self.plans, self.year_end = rows, plans, year_end
         self.country, self.scopes_in, self.places_in = plans.country, plans.scopes_in, plans.places_in
+        self._titles: dict[Words, set[Scope] | None] = {}
         self._year = year = year_end.year if year_end else None
         self._years = [years_over(row, year) for row in rows]
         latest = Counter(max(years) for years in self._years if len(set(years)) > 1)
@@ -251,7 +252,9 @@ class Headings:
                     return set()
                 if line - words.line < _PARAGRAPH_LINES and self._is_about_schemes_abroad(words, row):
                     return {Scope.ABROAD}
-                if (titled := self._section_title(words, row)) is not None:
+                if words not in self._titles:
+                    self._titles[words] = self._section_title(words, row)
+                if (titled := self._titles[words]) is not None:
                     return titled
         return set()
 

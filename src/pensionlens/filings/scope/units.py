@@ -23,7 +23,8 @@ _UNIT = re.compile(
     re.IGNORECASE,
 )
 _SAID_OF_ALL = re.compile(
-    r"(?:[Tt]ables|[Aa]mounts|figures|dollars) (?:are )?(?:presented |stated |shown |expressed )?(?:in U\.?S\.? dollars )?in (?:thousands|millions)"
+    r"(?:[Tt]ables|[Aa]mounts|figures|dollars) (?:are )?(?:presented |stated |shown |expressed )?"
+    r"(?:in U\.?S\.? dollars )?in (?:thousands|millions)"
 )
 _SCALES = {"k": 1e3, "m": 1e6, "b": 1e9}
 
