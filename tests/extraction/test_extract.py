@@ -175,9 +175,11 @@ def test_a_released_folder_is_read_afresh_and_keeps_its_corrections(files_read, 
     extraction = extract_reports(tmp_path / "reports", out)
     assert (extraction.reports_reused, extraction.notices, len(files_read)) == (0, (), 2)
     assert not stale.exists() and (out / "corrections.csv").read_bytes() == written
-    kept = ["scheme_id", "name", "report", "from_comparative", "duration", *FIGURES]
+    kept = ["scheme_id", "name", "report", "from_comparative", *FIGURES]
     after = pd.read_csv(out / "schemes.csv")
     pd.testing.assert_frame_equal(after[kept], before[kept])
+    # The first year now borrows the next one's duration. A correction keeps the last blank.
+    assert after["duration"].fillna(0).tolist() == [17, 17, 0]
     assert list(after.columns[: before.shape[1]]) == list(before.columns)
     assert after["discount_rate"].tolist() == [1.35, 1.95, 2.7]
 

@@ -67,9 +67,11 @@ def _stated(text: Text, note: Note, line: int, words: str, named: re.Match[str])
     about = squash(before + after[: counts[0].start()])
     if says("bond_duration", about) or not says("liability_duration", about + squash(after)):
         return None
-    places = [scope for scope in note.headings.scopes_in(before + after) if scope in (Scope.HOME, *FOREIGN)]
+    scopes = note.headings.scopes_in(before + after)
+    places = [scope for scope in scopes if scope in (Scope.HOME, *FOREIGN)]
     if places and Scope.HOME not in places:
         return None
+    places += [Scope.OTHER] * (places == [Scope.HOME] and Scope.OTHER in scopes[scopes.index(Scope.HOME) :])
     values = [_years(count) for count in counts]
     if len(values) > 1 and len(set(places)) > 1:
         values = (
