@@ -1,4 +1,4 @@
-"""Pension discount rates against the market benchmark.
+"""A pension sponsor's assumptions against the market and its peers.
 
 The names in `__all__` are the public API, described in docs/api.md. They load on first use, so that
 the command line starts quickly.
@@ -12,6 +12,7 @@ from pensionlens.version import __version__
 
 _HOMES = {
     "load_study": "pensionlens.study.loading",
+    "assess_reports": "pensionlens.assessment.sponsor",
     "extract_reports": "pensionlens.api",
     "run_study": "pensionlens.api",
     "benchmark_rate": "pensionlens.api",

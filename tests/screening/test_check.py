@@ -52,7 +52,7 @@ def test_a_wide_gap_warns_of_convexity(cli, study):
         ({"--duration": 0}, "outside 1 to 40 years"),
         ({"--assets": 0}, "plan assets cannot be 0"),
         ({"--obligation": "inf"}, "obligation cannot be inf"),
-        ({"--year-end": "31/12/2018"}, "not a date"),
+        ({"--year-end": "0001-12-31"}, "not a date"),
         ({"--year-end": "2031-12-31"}, "2031-12"),
         ({"--currency": "EUR"}, "government.EUR"),
     ],

@@ -16,6 +16,7 @@ from pensionlens.version import __version__
 # Each is a module of this package, with a function or a group named `command`.
 _COMMANDS = (
     *(
+        "assess",
         "demo",
         "init",
         "fetch",
@@ -56,7 +57,7 @@ def _overview(
         bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
     ] = False,
 ) -> None:
-    """How far a pension discount rate lies from the market benchmark, and the deficit without that discretion.
+    """How far a pension sponsor's assumptions lie from the market and its peers, and what that is worth.
 
     Exit status: 0 done, 1 a check failed, 2 unusable input.
     """

@@ -7,6 +7,7 @@ Country = Literal["GB", "US"]
 # Nothing in the report speaks of it; something does, but not surely enough; or the file could not be read.
 Blank = Literal["not_disclosed", "unsure", "unreadable"]
 WEIGHTED = "weighted by the obligations"
+SCANNED = "read by OCR"
 
 
 @dataclass(frozen=True)

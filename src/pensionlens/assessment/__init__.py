@@ -1,0 +1,1 @@
+"""One sponsor's whole basis: each assumption judged and priced, with its source, and what to ask."""

@@ -1,0 +1,90 @@
+"""The few sentences at the top of the page."""
+
+from collections.abc import Iterable
+
+from pensionlens.assessment.records import Assessment, Total
+from pensionlens.assessment.words import Money, listed, percent, sentence
+from pensionlens.screening.flags import Flag
+from pensionlens.screening.lines import Line, Status
+
+_STANCES = {
+    Flag.AGGRESSIVE: "more optimistic than we would expect",
+    Flag.PRUDENT: "more cautious than we would expect",
+    Flag.UNCERTAIN: "outside the expected range, but not clearly so",
+}
+_TOGETHER = {
+    Flag.AGGRESSIVE: "Taken together, they are optimistic.",
+    Flag.PRUDENT: "Taken together, they are cautious.",
+    Flag.UNCERTAIN: "Taken together, they are borderline.",
+    Flag.IN_LINE: "Taken together, they are in line.",
+}
+
+
+def summary(assessment: Assessment) -> str:
+    found, total = assessment.assumptions, assessment.total
+    judged = [line for line in found if line.status == Status.JUDGED]
+    if not judged:
+        return "No verdict: none of the assumptions could be judged. The table says why."
+    said = []
+    for flag, stance in _STANCES.items():
+        if named := topics(line for line in judged if line.verdict == flag):
+            said.append(f"{sentence(listed(named))} {_is(named)} {stance}.")
+    if not said:
+        named = topics(judged)
+        said.append(f"{sentence(listed(named))} {_is(named)} in line with what we would expect.")
+    if total and all(line.effect_pct is None for line in found if line.status == Status.DOUBTED):
+        is_plain = total.verdict == Flag.IN_LINE and all(line.verdict == Flag.IN_LINE for line in judged)
+        if len(topics(judged)) > 1 and not is_plain:
+            said.append(_together(judged, total))
+        said.append(_effect(total, assessment.money))
+    # A scheme that is closed, or that follows one index, has no need of the others.
+    unjudged = [
+        line
+        for line in found
+        if line.status != Status.JUDGED and (line.reported is not None or line.name == "discount_rate")
+    ]
+    if unjudged:
+        said.append(f"We give no verdict on {listed(topics(unjudged), 'or')}.")
+    return " ".join(said)
+
+
+def topics(found: Iterable[Line]) -> list[str]:
+    """The lines as a sentence names them. Both sexes' life expectancies are one topic."""
+    found = list(found)
+    both = sum(line.unit == "years" for line in found) > 1
+    names = (
+        "life expectancy" if both and line.unit == "years" else line.words.partition(" (")[0]
+        for line in found
+    )
+    return list(dict.fromkeys(f"the {name}" if name == "discount rate" else name for name in names))
+
+
+def position(surplus: float, money: Money) -> str:
+    return f"{'deficit' if surplus < 0 else 'surplus'} of {money(abs(surplus))}"
+
+
+def _is(named: list[str]) -> str:
+    return "are" if len(named) > 1 else "is"
+
+
+def _together(judged: list[Line], total: Total) -> str:
+    kind = sum(line.effect_pct or 0.0 for line in judged if line.verdict == Flag.AGGRESSIVE)
+    if total.verdict == Flag.IN_LINE and total.effect_pct < kind / 2 and kind > 0:
+        return "Other assumptions offset the optimism, and taken together they are in line."
+    return _TOGETHER[Flag(total.verdict)].replace("they", "the assumptions that we could judge")
+
+
+def _effect(total: Total, money: Money) -> str:
+    if abs(total.effect_pct) < 0.05:
+        return "At the expected values the obligation would be much the same."
+    share, way = percent(abs(total.effect_pct)), "higher" if total.effect_pct > 0 else "lower"
+    size = share if total.effect is None else f"{money(abs(total.effect))} ({share})"
+    said = f"At the expected values the obligation would be about {size} {way}"
+    if total.verdict == Flag.IN_LINE:
+        return f"{said}, which is within the usual variation between sponsors."
+    if total.surplus is None or total.surplus_restated is None:
+        return f"{said}."
+    after = f"a {position(total.surplus_restated, money)}"
+    if (total.surplus < 0) == (total.surplus_restated < 0):
+        after = money(abs(total.surplus_restated))
+    return f"{said}, and the {position(total.surplus, money)} would be {after}, before tax."

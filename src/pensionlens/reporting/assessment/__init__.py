@@ -1,0 +1,1 @@
+"""One sponsor's assessment, on one sheet and in the terminal."""
