@@ -1,9 +1,13 @@
 """Backtest `project` on the real panels in ../shared: each year's accounts against those that followed.
 
 Durations are predicted as of each year. Errors are a share of the figure that was then reported.
+Given the folder that `pensionlens extract` made of UK reports, it tests that panel alone, on the curves of
+uk-whole-basis.toml, and shows what each part of the method adds.
 """
 
+import argparse
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -22,10 +26,14 @@ from pensionlens.restatement.record import COVERAGE
 from pensionlens.study.analysis import ProjectionSettings
 
 STUDIES = Path(__file__).resolve().parents[2] / "shared" / "studies"
+UK_TARGET_PCT = 4.0
 
 
-def panel_and_curves(name):
+def panel_and_curves(name, schemes_file=None):
     study = load_study(STUDIES / f"{name}.toml")
+    if schemes_file:
+        files = {"files": [str(schemes_file.absolute())]}
+        study = study.model_copy(update={"schemes": study.schemes.model_copy(update=files)})
     study = study.model_copy(update={"duration": study.duration.model_copy(update={"as_of": True})})
     schemes = read_schemes(study).schemes
     curves = study_curves(study, schemes)
@@ -33,9 +41,9 @@ def panel_and_curves(name):
     return measure(schemes.join(durations.columns), curves, study.sample).panel, curves
 
 
-def backtest(panel, curves, years=1):
+def backtest(panel, curves, years=1, **settings):
     """A line for each row that has accounts `years` later: the projection, and what was reported."""
-    projector = Projector(panel, pd.Series(False, panel.index), curves, ProjectionSettings())
+    projector = Projector(panel, pd.Series(False, panel.index), curves, ProjectionSettings(**settings))
     later = panel.set_index(["scheme_id", "month_end"])[["obligation", "plan_assets", "discount_rate_pct"]]
     parts = []
     for month, starts in panel.groupby("month_end"):
@@ -74,9 +82,31 @@ def scores(pairs):
     }
 
 
-def main():
+def extraction(folder):
+    panel, curves = panel_and_curves("uk-whole-basis", folder / "schemes.csv")
+    decembers = panel[panel["month_end"].dt.month == 12]
+    rates_only = replace(
+        curves, histories={k: v for k, v in curves.histories.items() if k != "inflation.GBP"}
+    )
+    bare = {"typical_benefits_pct": 0, "contributions": "service-cost"}
+    trials = {
+        "December, rates alone": backtest(decembers, rates_only, **bare),
+        "and the market's RPI": backtest(decembers, curves, **bare),
+        "and typical benefits": backtest(decembers, curves, contributions="service-cost"),
+        "and contributions": backtest(decembers, curves),
+        "every month": backtest(panel, curves),
+        "every month, three years": backtest(panel, curves, years=3),
+    }
+    lines = {name: scores(pairs) for name, pairs in trials.items()}
+    print(pd.DataFrame.from_dict(lines, orient="index").round(2).to_string())
+    met = lines["and contributions"]["error %"] <= UK_TARGET_PCT
+    print(f"UK Decembers, an error of at most {UK_TARGET_PCT}%: {'met' if met else 'MISSED'}")
+    return 0 if met else 1
+
+
+def shared_panels():
     lines, sponsors = {}, []
-    for name in ("us-sponsors", "uk-listed", "korea-market", "us-public-plans"):
+    for name in ("us-sponsors", "uk-listed", "uk-whole-basis", "korea-market", "us-public-plans"):
         panel, curves = panel_and_curves(name)
         pairs = backtest(panel, curves)
         lines[name] = scores(pairs)
@@ -96,4 +126,7 @@ def main():
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("extraction", nargs="?", type=Path, help="a folder that holds schemes.csv")
+    folder = parser.parse_args().extraction
+    sys.exit(extraction(folder) if folder else shared_panels())

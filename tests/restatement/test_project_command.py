@@ -63,6 +63,9 @@ def test_with_no_time_passed_it_gives_the_runs_own_figures(cli, demo_run):
         (["--to", "latest", "--rate-shift-bp", "nan"], "rate shift"),
         (["--to", "latest", "--equity-shock-pct", "-120"], "equity shock"),
         (["--to", "latest", "--equity-share-pct", "120"], "equity_share_pct"),
+        (["--to", "latest", "--inflation-shock-bp", "900"], "inflation shock"),
+        (["--to", "latest", "--hedge-ratio-pct", "80", "--bond-duration-years", "8"], "give one"),
+        (["--to", "latest", "--contributions", "none"], "service-cost"),
         (["--to", "latest", "--equity-index", "absent.csv"], "no such file"),
         (["--to", "latest", "--csv", "--json"], "cannot be combined"),
     ],
@@ -71,6 +74,16 @@ def test_what_cannot_be_projected_is_refused(cli, asked, flags, message):
     outcome = cli("project", asked.path, *flags)
     assert (outcome.status, outcome.stdout) == (2, "")
     assert message in outcome.stderr
+
+
+def test_the_flags_for_uk_schemes_reach_the_projection(cli, asked):
+    flags = ["--hedge-ratio-pct", 70, "--insured-share-pct", 25, "--inflation-shock-bp", 40]
+    outcome = cli("project", asked.path, "--to", "latest", "--typical-benefits-pct", 5, *flags, "--json")
+    line = json.loads(outcome.stdout)["projection"][0]
+    accounts = asked.scheme_years.query("scheme_id == @line['scheme_id']").iloc[-1]
+    names = ["hedge_ratio_pct", "inflation_shock_bp", "insured_assets", "yearly_benefits"]
+    expected = [70, 40, accounts["plan_assets"] / 4, accounts["obligation"] / 20]
+    assert [line[name] for name in names] == pytest.approx(expected)
 
 
 def test_it_takes_a_run_of_the_first_release(cli, tmp_path):
@@ -105,7 +118,8 @@ def test_the_report_and_the_changes_call_it_an_estimate(asked, demo_run):
         shown = section(asked)
         shown.figures[0].chart.to_dict(validate=True)
     assert shown.title == "Estimated position at 2019-06-30"
-    assert [table.name for table in shown.tables] == ["funding_by_month", "projection_movers", "next_rates"]
+    names = [table.name for table in shown.tables]
+    assert names == ["funding_by_month", "projection_stress", "projection_movers", "next_rates"]
     assert "<b>=1+1" not in (asked.path / "report.html").read_text(encoding="utf-8")
     first = projection_changes(asked, demo_run)
     assert first[0].startswith("At 2019-06-30, the estimated funding level of 12 USD schemes")

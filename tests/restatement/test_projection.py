@@ -115,6 +115,116 @@ def test_assets_follow_the_curve_and_the_index_by_their_share():
         projected({}, pd.Timestamp("2019-06-30"), index=index)
 
 
+UK = {"currency": "GBP", "inflation_sensitivity_pct": 10.0, "benefits_paid": 0.0}
+
+
+def sterling(rate_pct=4.0, rpi_pct=3.0):
+    return flat(local_GBP={START: 4.0, END: rate_pct}, inflation_GBP={START: 3.0, END: rpi_pct})
+
+
+def test_the_markets_rpi_moves_the_obligation_by_its_sensitivity():
+    risen = sterling(rpi_pct=3.1)
+    line = projected(UK, curves=risen)
+    assert (line["rpi_move_bp"], line["inflation_sensitivity_source"]) == (pytest.approx(10), "reported")
+    assert line["inflation_effect"] == pytest.approx(line["obligation"] - 1045)
+    assert line["inflation_effect"] == pytest.approx(10.45, rel=0.02)
+    assert line["discount_rate_pct"] == 4.5
+    shocked = projected(UK, END, (0, 0, 10), curves=sterling())
+    figures = ["obligation", "plan_assets", "deficit_benchmark"]
+    assert shocked[figures].tolist() == pytest.approx(line[figures].tolist())
+    for unusable in (np.nan, 35.0):
+        typical = projected(UK | {"inflation_sensitivity_pct": unusable}, curves=risen)
+        assert typical["inflation_sensitivity_source"] == "typical"
+        assert 0.55 < typical["inflation_effect"] / (1.045 * 15) < 0.75
+
+
+@pytest.mark.parametrize("shock_bp", [-100, 100])
+def test_an_inflation_shock_agrees_with_reindexing_the_cash_flows(shock_bp):
+    times, payments = pensions(40, 90)
+    values = payments / 1.045**times
+
+    def reindexed(change):
+        return np.sum(values * ((1.025 + change) / 1.025) ** times)
+
+    row = {"obligation": values.sum(), "duration_years": np.average(times, weights=values)}
+    row["inflation_sensitivity_pct"] = 1e4 * (reindexed(1e-4) / values.sum() - 1)
+    line = projected(row, START, (0, 0, shock_bp))
+    assert line["obligation"] == pytest.approx(reindexed(shock_bp / 1e4), rel=0.005)
+
+
+def test_inflation_that_is_not_known_is_held_and_said_to_be():
+    curves = flat(local_GBP={START: 4.0, END: 4.0}, inflation_GBP={START: 3.0})
+    result = projector(UK, curves=curves).project(END)
+    line = result.schemes.iloc[0]
+    assert (line["obligation"], np.isnan(line["rpi_move_bp"])) == (pytest.approx(1045), True)
+    assert "inflation is not known" in line["note"]
+    assert "[curves.inflation] lacks" in " ".join(result.assumptions)
+    unlinked = projector({}).project(END, None, Scenario(inflation_shock_bp=100))
+    assert unlinked.schemes["obligation"].tolist() == pytest.approx([1045])
+    assert "inflation moves nothing" in " ".join(unlinked.assumptions)
+
+
+@pytest.mark.parametrize(
+    ("row", "assumed", "expected"),
+    [
+        ({"currency": "GBP"}, {}, (36, "typical")),
+        ({"currency": "GBP", "benefits_paid": -50.0}, {}, (50, "reported")),
+        ({"currency": "GBP"}, {"typical_benefits_pct": 0}, (0, "none")),
+        ({}, {}, (0, "none")),
+        ({}, {"typical_benefits_pct": 7}, (70, "typical")),
+    ],
+)
+def test_typical_benefits_stand_in_and_are_marked(row, assumed, expected):
+    line = projected(row, curves=sterling() if row else STILL, **assumed)
+    assert (line["yearly_benefits"], line["benefits_source"]) == (pytest.approx(expected[0]), expected[1])
+    assert line["obligation"] == pytest.approx(1045 - expected[0] * 0.045 / np.log(1.045))
+    assert ("typical" in line["note"]) == (expected[1] == "typical")
+
+
+@pytest.mark.parametrize(
+    ("paid", "kind", "expected"),
+    [(60.0, "reported", 60), (0.0, "reported", 0), (60.0, "service-cost", 20), (300.0, "reported", 20)],
+)
+def test_contributions_go_on_unless_they_were_a_one_off(paid, kind, expected):
+    line = projected({"service_cost": 20.0, "employer_contributions": paid}, contributions=kind)
+    assert line["plan_assets"] == pytest.approx(832 + expected * 0.04 / np.log(1.04))
+    assert ("one-off" in line["note"]) == (paid == 300)
+
+
+@settings(max_examples=12)
+@given(st.floats(-150, 150), st.floats(-100, 100), st.floats(0, 100), st.floats(0, 100))
+def test_insurance_and_a_hedge_leave_only_the_rest_of_a_shock(rate_bp, inflation_bp, hedge_pct, insured_pct):
+    assumed = {"hedge_ratio_pct": hedge_pct, "insured_share_pct": insured_pct, "curves": sterling()}
+    line = projected(UK | {"plan_assets": 1500.0}, START, (rate_bp, 0, inflation_bp), **assumed)
+    exposed = max(1 - 1.5 * insured_pct / 100, 0) * (1 - hedge_pct / 100)
+    assert line["deficit_change"] == pytest.approx(exposed * (line["obligation"] - 1000), abs=1e-6)
+
+
+def test_a_scheme_that_is_wholly_insured_stays_in_balance():
+    row = UK | {"plan_assets": 1000.0, "insured_assets": 1000.0, "benefits_paid": 40.0}
+    line = projected(row, END, (-50, -30, 40), curves=sterling(3.0, 3.5))
+    assert (line["obligation"] > 1200, line["deficit"]) == (True, pytest.approx(0, abs=1e-9))
+
+
+def test_a_schemes_own_mix_stands_until_it_reports_another():
+    own = {"hedge_ratio_pct": 90.0, "insured_assets": 200.0, "equity_share_pct": 10.0}
+    rows = [UK | own, UK | {"year_end": END, "plan_assets": 1000.0}]
+    stage = projector(*rows, curves=sterling(), hedge_ratio_pct=20, insured_share_pct=5)
+    line = stage.project(END, None, Scenario(equity_shock_pct=-50)).schemes.iloc[0]
+    assert line[["hedge_ratio_pct", "insured_assets", "plan_assets"]].tolist() == pytest.approx(
+        [90, 250, 950]
+    )
+
+
+def test_each_stress_is_the_projection_under_that_scenario():
+    stage = projector(UK, curves=sterling(3.5, 3.2), stress={"rate_shift_bp": 0})
+    stressed = stage.stressed(stage.project(END)).set_index("scenario")["deficit"]
+    scenarios = [Scenario(), Scenario(0, 0, 50), Scenario(0, -20), Scenario(0, -20, 50)]
+    expected = {str(each): stage.project(END, None, each).totals["deficit"].item() for each in scenarios}
+    assert stressed.to_dict() == pytest.approx(expected)
+    assert stressed.is_unique
+
+
 def test_a_rate_that_is_the_expected_return_is_held():
     row = {"discount_rate_pct": 7.5, "expected_return_rate_pct": 7.5}
     still, shifted = projected(row, START), projected(row, START, (-100, 0))

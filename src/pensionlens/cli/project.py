@@ -29,6 +29,9 @@ def command(
     equity_shock_pct: Annotated[
         float, typer.Option(help="Then move equities: -20 for a fall of a fifth.")
     ] = 0.0,
+    inflation_shock_bp: Annotated[
+        float, typer.Option(help="Then raise expected inflation by this much, with rates unchanged.")
+    ] = 0.0,
     equity_index: Annotated[
         Path | None, typer.Option(metavar="FILE", help="A table of date and level, which equities follow.")
     ] = None,
@@ -38,6 +41,26 @@ def command(
     bond_duration_years: Annotated[
         float | None, typer.Option(help="Of the other assets. Default: the study's, or the obligation's.")
     ] = None,
+    hedge_ratio_pct: Annotated[
+        float | None,
+        typer.Option(
+            help="The share of the obligation's move that assets match, for schemes that report none."
+        ),
+    ] = None,
+    insured_share_pct: Annotated[
+        float | None,
+        typer.Option(help="Of assets, in buy-ins, for schemes that report none. Default: the study's, or 0."),
+    ] = None,
+    contributions: Annotated[
+        str | None,
+        typer.Option(metavar="KIND", help="reported or service-cost. Default: the study's, or reported."),
+    ] = None,
+    typical_benefits_pct: Annotated[
+        float | None,
+        typer.Option(
+            help="Of the obligation, for schemes that give none. Default: the study's, or 3.6 in sterling."
+        ),
+    ] = None,
     curves: CurvesStudy = None,
     limit: Annotated[
         int, typer.Option(min=0, help="The most rows in the table; 0 for all. CSV and JSON have all.")
@@ -45,7 +68,7 @@ def command(
     as_csv: Annotated[bool, typer.Option("--csv", help="Print CSV.")] = False,
     as_json: AsJson = False,
 ) -> None:
-    """Estimate each scheme's position at a later date, from its last accounts and the curve since."""
+    """Estimate each scheme's position at a later date, from its last accounts and the markets since."""
     from pensionlens.reporting.shared.projection import ESTIMATES, coverage, funding_levels, movers
     from pensionlens.reporting.shared.units import money_units
     from pensionlens.restatement.from_run import project_run
@@ -65,6 +88,11 @@ def command(
         equity_share_pct=equity_share_pct,
         bond_duration_years=bond_duration_years,
         curves=curves,
+        inflation_shock_bp=inflation_shock_bp,
+        hedge_ratio_pct=hedge_ratio_pct,
+        insured_share_pct=insured_share_pct,
+        contributions=contributions,
+        typical_benefits_pct=typical_benefits_pct,
     )
     schemes, caveat = projection.schemes, run.study.caveat
     notes = [*projection.assumptions, *coverage(schemes, projection.left_out)]

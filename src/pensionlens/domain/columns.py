@@ -84,6 +84,12 @@ _SCHEME = [
         "life_sensitivity_pct",
     ),
     Column("equity_share", "share", "The share of plan assets in equities"),
+    Column("insured_assets", "money", "The plan assets that are insurance policies, such as buy-ins"),
+    Column(
+        "hedge_ratio",
+        "share",
+        "The share of the uninsured obligation's rate and inflation risk that is hedged",
+    ),
 ]
 _SPONSOR = [
     Column("total_assets", "money", "The sponsor's total assets"),

@@ -14,10 +14,11 @@ _BY_OBLIGATION = (
     *("discount_rate", "duration", "inflation_rate", "rpi_rate", "cpi_rate", "salary_growth_rate"),
     *LIFE_EXPECTANCIES,
     *PERCENT_SENSITIVITIES,
+    "hedge_ratio",
 )
 _BY_ASSETS = ("expected_return_rate", "equity_share")
 # An unfunded plan has none of these, and its gap is no reason to blank the sponsor's.
-_OF_ASSETS = (*_BY_ASSETS, "actual_return", "expected_return", "employer_contributions")
+_OF_ASSETS = (*_BY_ASSETS, "actual_return", "expected_return", "employer_contributions", "insured_assets")
 # A term, and the figures that can be combined only where every plan states them on the same one.
 _TERMS = {
     "sensitivity_step": ("obligation_change_rate_up", "obligation_change_rate_down"),

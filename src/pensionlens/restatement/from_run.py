@@ -31,18 +31,27 @@ def project_run(
     equity_share_pct: float | None = None,
     bond_duration_years: float | None = None,
     curves: Study | str | Path | None = None,
+    inflation_shock_bp: float = 0.0,
+    hedge_ratio_pct: float | None = None,
+    insured_share_pct: float | None = None,
+    contributions: str | None = None,
+    typical_benefits_pct: float | None = None,
 ) -> Projection:
     """Roll each scheme's latest accounts, or those of `from_year`, forward to the month-end nearest `to`.
 
     `to` may be "latest". Assumptions that are not given are those of the study's `[projection]`.
     `curves` is another study whose curves to use. Raises `InputError` for a month that the curves lack.
     """
-    scenario = Scenario(rate_shift_bp, equity_shock_pct)
+    scenario = Scenario(rate_shift_bp, equity_shock_pct, inflation_shock_bp)
     run = require_intact(run if isinstance(run, Run) else open_run(run))
-    given = {"equity_share_pct": equity_share_pct, "bond_duration_years": bond_duration_years}
-    stored = (run.study.projection or ProjectionSettings()).model_dump()
-    settings = validate_settings(
-        ProjectionSettings, stored | {key: value for key, value in given.items() if value is not None}
+    settings = _overridden(
+        run.study.projection or ProjectionSettings(),
+        equity_share_pct=equity_share_pct,
+        bond_duration_years=bond_duration_years,
+        hedge_ratio_pct=hedge_ratio_pct,
+        insured_share_pct=insured_share_pct,
+        contributions=contributions,
+        typical_benefits_pct=typical_benefits_pct,
     )
     # Not pinned to the files that the run read, since later months come in new and longer ones.
     current = run.study.located(run.study.path)
@@ -67,6 +76,14 @@ def project_run(
     return replace(
         projection, assumptions=[*filter(None, [run.study.caveat]), *notes, *projection.assumptions]
     )
+
+
+def _overridden(stored: ProjectionSettings, **options: float | str | None) -> ProjectionSettings:
+    given = {key: value for key, value in options.items() if value is not None}
+    # Either way of saying how assets follow rates replaces the study's.
+    hedging = {"bond_duration_years", "hedge_ratio_pct"}
+    kept = stored.model_dump(exclude=hedging if hedging & set(given) else None)
+    return validate_settings(ProjectionSettings, kept | given)
 
 
 def projector_for(

@@ -9,7 +9,7 @@ import pandas as pd
 from pensionlens.curves.benchmark import BenchmarkCurves
 from pensionlens.domain.accounts import amount_currency
 from pensionlens.errors import InputError
-from pensionlens.restatement.assumptions import assumptions
+from pensionlens.restatement.assumptions import assumptions, misses_inflation
 from pensionlens.restatement.equities import EquityIndex
 from pensionlens.restatement.record import margins, one_year_record, widening
 from pensionlens.restatement.rolling import (
@@ -21,8 +21,8 @@ from pensionlens.restatement.rolling import (
     bond_years,
     roll_assets,
     roll_obligations,
-    with_flows,
 )
+from pensionlens.restatement.starting import NONE, TYPICAL, starting_figures
 from pensionlens.study.analysis import ProjectionSettings
 
 MONTHS_SHOWN = 24
@@ -32,6 +32,11 @@ _USED = [
     *("scheme_id", "name", "year", "year_end", "month_end", "currency", "discount_rate_pct", "obligation"),
     *("plan_assets", "duration_years", "duration_source", "benchmark_rate_pct", "expected_return_rate_pct"),
     *("service_cost", "benefits_paid", "payments_year_1", "equity_share_pct"),
+    *("employer_contributions", "inflation_sensitivity_pct", "hedge_ratio_pct", "insured_assets"),
+]
+_STARTED_FROM = [
+    *("inflation_sensitivity_pct", "inflation_sensitivity_source", "yearly_benefits", "benefits_source"),
+    *("yearly_contributions", "hedge_ratio_pct", "insured_assets"),
 ]
 COLUMNS = [
     *("scheme_id", "from_year_end", "to_date", "discount_rate_pct", "obligation", "obligation_low"),
@@ -47,6 +52,8 @@ COLUMNS = [
     *("benchmark_rate_pct", "benchmark_move_bp", "move_source", "reported_rate_pct", "reported_deficit"),
     *("deficit_change", "next_year_end", "next_rate_pct", "next_rate_margin_bp", "interval_pairs"),
     *("rate_shift_bp", "equity_shock_pct", "in_totals", "note"),
+    *("inflation_shock_bp", "rpi_move_bp", "inflation_effect"),
+    *_STARTED_FROM,
 ]
 
 
@@ -77,9 +84,9 @@ class Projector:
         settings: ProjectionSettings,
         index: EquityIndex | None = None,
     ) -> None:
-        rows = with_flows(panel[_USED]).assign(amount_currency=amount_currency(panel), doubted=doubted)
-        rows = rows.sort_values(["scheme_id", "month_end"], ignore_index=True)
-        rows["equity_share_pct"] = rows.groupby("scheme_id")["equity_share_pct"].ffill()
+        # A run of an earlier release lacks the newer columns.
+        rows = panel.reindex(columns=_USED).assign(amount_currency=amount_currency(panel), doubted=doubted)
+        rows = starting_figures(rows.sort_values(["scheme_id", "month_end"], ignore_index=True), settings)
         rows["has_later"] = rows.duplicated("scheme_id", keep="last")
         self._panel, self._curves, self._settings, self._index = rows, curves, settings, index
 
@@ -157,6 +164,25 @@ class Projector:
         months = pd.concat(parts, ignore_index=True)
         return months[["month_end", *months.columns.drop("month_end")]]
 
+    def stressed(self, projection: Projection) -> pd.DataFrame:
+        """The same schemes' totals under each of the study's shocks, and under all of them together."""
+        shocks = {name: size for name, size in self._settings.stress.model_dump().items() if size}
+        scenarios = [
+            NO_SCENARIO,
+            *(Scenario(**{name: size}) for name, size in shocks.items()),
+            Scenario(**shocks),
+        ]
+        members = projection.schemes.loc[projection.schemes["in_totals"], "scheme_id"]
+        starts = self._starts(projection.to_date, None)
+        starts = starts[starts["scheme_id"].isin(members)]
+        parts = [
+            _totals(self._roll(starts, projection.to_date, scenario).join(starts["amount_currency"])).assign(
+                scenario=str(scenario)
+            )
+            for scenario in dict.fromkeys(scenarios)
+        ]
+        return pd.concat(parts, ignore_index=True)
+
     def _indexed(self, month: pd.Timestamp) -> bool:
         return self._index is None or month in self._index.levels.index
 
@@ -168,7 +194,7 @@ class Projector:
 
     def _roll(self, starts: pd.DataFrame, to: pd.Timestamp, scenario: Scenario) -> pd.DataFrame:
         to_months = pd.Series(to, starts.index)
-        rolled = roll_obligations(starts, to_months, self._curves, scenario.rate_shift_bp)
+        rolled = roll_obligations(starts, to_months, self._curves, scenario)
         bonds = benchmark_moves(starts, to_months, bond_years(starts, self._settings), self._curves)
         growth = self._index.growth(starts["month_end"], to) if self._index else None
         if growth is not None:
@@ -204,9 +230,14 @@ class Projector:
             " Its rate is its expected return, and is held.": rolled["rate_held"],
             " Its rate is far below the benchmark, and may follow another currency's.": rolled["far_below"],
             " No service cost.": starts["lacks_service_cost"],
-            " No benefits.": starts["lacks_benefits"],
+            " No benefits.": starts["benefits_source"] == NONE,
+            " Its benefits are typical ones.": starts["benefits_source"] == TYPICAL,
+            " A one-off contribution is not repeated.": starts["had_one_off"],
+            " The market's inflation is not known, and is held.": misses_inflation(starts, rolled),
         }
-        schemes = rolled.join(starts[["scheme_id", "name", "currency", "amount_currency"]]).assign(
+        schemes = rolled.join(
+            starts[["scheme_id", "name", "currency", "amount_currency", *_STARTED_FROM]]
+        ).assign(
             from_year_end=starts["year_end"],
             to_date=to,
             obligation_low=rolled["obligation"] / spread,
@@ -220,6 +251,7 @@ class Projector:
             interval_pairs=rolled["pairs"],
             rate_shift_bp=float(scenario.rate_shift_bp),
             equity_shock_pct=float(scenario.equity_shock_pct),
+            inflation_shock_bp=float(scenario.inflation_shock_bp),
             in_totals=~stale & ~starts["doubted"],
             note=pd.DataFrame(
                 {text: applies.map({True: text, False: ""}) for text, applies in remarks.items()}

@@ -1,4 +1,4 @@
-"""The arithmetic of a roll-forward: interest, service cost and benefits, then the market's move."""
+"""The arithmetic of a roll-forward: interest, flows, then the market's move in rates and inflation."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -8,14 +8,13 @@ import pandas as pd
 from scipy.special import exprel
 
 from pensionlens.curves.benchmark import BenchmarkCurves
+from pensionlens.curves.inflation import market_rpi_pct
 from pensionlens.errors import InputError
 from pensionlens.measures.ratios import restate_obligation
-from pensionlens.study.analysis import ProjectionSettings
+from pensionlens.study.analysis import LARGEST_SHIFT_BP, ProjectionSettings
 from pensionlens.valuation.approximation import understatement_pct
 
 STALE_AFTER_YEARS = 2
-PAY_AS_YOU_GO_BELOW = 0.25  # Assets over obligation.
-LARGEST_SHIFT_BP = 500  # Beyond this, a duration and a typical convexity no longer describe a scheme.
 _SAME_RATE_PCT, _FAR_PCT = 0.05, 1.0
 
 
@@ -59,14 +58,27 @@ class Scenario:
 
     rate_shift_bp: float = 0.0
     equity_shock_pct: float = 0.0
+    inflation_shock_bp: float = 0.0
 
     def __post_init__(self) -> None:
-        if not abs(self.rate_shift_bp) <= LARGEST_SHIFT_BP:
-            remedy = f"Give basis points, from -{LARGEST_SHIFT_BP} to {LARGEST_SHIFT_BP}."
-            raise InputError(f"a rate shift of {self.rate_shift_bp:g} bp cannot be valued.", remedy)
+        for name, size_bp in {
+            "a rate shift": self.rate_shift_bp,
+            "an inflation shock": self.inflation_shock_bp,
+        }.items():
+            if not abs(size_bp) <= LARGEST_SHIFT_BP:
+                remedy = f"Give basis points, from -{LARGEST_SHIFT_BP} to {LARGEST_SHIFT_BP}."
+                raise InputError(f"{name} of {size_bp:g} bp cannot be valued.", remedy)
         if not -100 <= self.equity_shock_pct <= 1000:
             remedy = "Give percent, from -100 to 1000: -20 for a fall of a fifth."
             raise InputError(f"an equity shock of {self.equity_shock_pct:g}% cannot be valued.", remedy)
+
+    def __str__(self) -> str:
+        moves = {
+            f"rates {self.rate_shift_bp:+g} bp": self.rate_shift_bp,
+            f"inflation {self.inflation_shock_bp:+g} bp": self.inflation_shock_bp,
+            f"equities {self.equity_shock_pct:+g}%": self.equity_shock_pct,
+        }
+        return ", ".join(words for words, size in moves.items() if size)
 
 
 NO_SCENARIO = Scenario()
@@ -78,39 +90,26 @@ def revaluation(rate_pct: Any, move_pct: Any, duration_years: Any) -> Any:
     return restate_obligation(1.0, rate_pct, rate_pct + move_pct, duration_years) / (1 - left_out)
 
 
-def with_flows(panel: pd.DataFrame) -> pd.DataFrame:
-    """Adds `yearly_service_cost` and `yearly_benefits`: the row's own, or 0 where it has none that is usable."""
-
-    def usable(amounts: pd.Series) -> pd.Series:
-        # More than the whole obligation in a year is a slip in units, or a plan on its way out.
-        return amounts.where(amounts.between(0, panel["obligation"]))
-
-    # Last year's payments may hold a settlement, which the expected ones leave out.
-    benefits = usable(panel["payments_year_1"]).fillna(usable(panel["benefits_paid"].abs()))
-    service_cost = usable(panel["service_cost"])
-    return panel.assign(
-        yearly_service_cost=service_cost.fillna(0),
-        yearly_benefits=benefits.fillna(0),
-        lacks_service_cost=service_cost.isna(),
-        lacks_benefits=benefits.isna(),
-    )
-
-
 def roll_obligations(
-    rows: pd.DataFrame, to_months: pd.Series, curves: BenchmarkCurves, shift_bp: float = 0.0
+    rows: pd.DataFrame, to_months: pd.Series, curves: BenchmarkCurves, scenario: Scenario = NO_SCENARIO
 ) -> pd.DataFrame:
-    """`rows` come from `with_flows`. One that cannot be rolled has its `lack`, and no figures."""
+    """`rows` come from `starting_figures`. One that cannot be rolled has its `lack`, and no figures."""
     rate, duration = rows["discount_rate_pct"], rows["duration_years"]
     moves = benchmark_moves(rows, to_months, duration, curves)
     years = months_between(rows["month_end"], to_months) / 12
     benchmark, move = (
         rows["benchmark_rate_pct"].fillna(moves["start_pct"]),
-        moves["move_pct"] + shift_bp / 100,
+        moves["move_pct"] + scenario.rate_shift_bp / 100,
     )
     # A US public plan discounts at the return it expects, which does not follow bond yields.
     held = ((rate - rows["expected_return_rate_pct"]).abs() <= _SAME_RATE_PCT) & (rate - benchmark > _FAR_PCT)
     own_move = move * ~held
-    accrued = _accumulated(rows["obligation"], _net_flow(rows), rate, years)
+    rpi_move = market_rpi_pct(rows.assign(month_end=to_months), curves) - market_rpi_pct(rows, curves)
+    # Indexed pensions are in effect discounted at a real rate, so more inflation is valued as a lower rate.
+    indexation = rows["inflation_link"] * (rpi_move.fillna(0) + scenario.inflation_shock_bp / 100)
+    net_flow = rows["yearly_service_cost"] - rows["yearly_benefits"]
+    accrued = _accumulated(rows["obligation"], net_flow, rate, years)
+    market = revaluation(rate, own_move - indexation, duration)
     lack = moves["lack"].mask(duration.isna(), "it has no duration")
     return pd.DataFrame(
         {
@@ -122,9 +121,14 @@ def roll_obligations(
             "far_below": benchmark - rate > _FAR_PCT,
             "discount_rate_pct": rate + own_move,
             "benchmark_rate_pct": benchmark + move,
-            "obligation": accrued * revaluation(rate, own_move, duration),
+            "rpi_move_bp": 100 * rpi_move,
+            "indexation_pct": indexation,
+            "accrued": accrued,
+            "market_factor": market,
+            "obligation": accrued * market,
+            "inflation_effect": accrued * (market - revaluation(rate, own_move, duration)),
             "obligation_benchmark": restate_obligation(accrued, rate, benchmark, duration)
-            * revaluation(benchmark, move, duration),
+            * revaluation(benchmark, move - indexation, duration),
             "lack": lack.mask(
                 (lack == "") & (accrued <= 0), "its benefits would have used up the obligation"
             ),
@@ -140,24 +144,31 @@ def roll_assets(
     settings: ProjectionSettings,
     scenario: Scenario,
 ) -> pd.Series:
-    """All assets earn the starting benchmark. Bonds are then revalued, and equities set to follow their index."""
+    """Policies follow the pensions that they pay. The rest earn the starting benchmark, and are then revalued."""
     yield_pct, years = rolled["start_benchmark_pct"], rolled["years"]
-    # The sponsor pays in the service cost; where there is next to no fund, it pays the benefits itself.
-    flow = _net_flow(rows) * (rows["plan_assets"] >= PAY_AS_YOU_GO_BELOW * rows["obligation"])
-    bonds = revaluation(yield_pct, bond_move_pct + scenario.rate_shift_bp / 100, bond_years(rows, settings))
+    insured_benefits = rows["yearly_benefits"] * rows["insured_assets"] / rows["obligation"]
+    insured = _accumulated(rows["insured_assets"], -insured_benefits, rows["discount_rate_pct"], years).clip(
+        lower=0
+    )
+    flow = rows["yearly_contributions"] - (rows["yearly_benefits"] - insured_benefits)
+    invested = _accumulated(
+        rows["plan_assets"] - rows["insured_assets"], flow.mask(rows["unfunded"], 0), yield_pct, years
+    ).clip(lower=0)
+
+    share = rows["invested_in_equities"]
     equities = 1.0 if equity_growth is None else equity_growth / (1 + yield_pct / 100) ** years
-    share = rows["equity_share_pct"].fillna(settings.equity_share_pct) / 100
-    market = (1 - share) * bonds + share * equities * (1 + scenario.equity_shock_pct / 100)
-    return _accumulated(rows["plan_assets"], flow, yield_pct, years).clip(lower=0) * market
+    equity_gain = invested * share * (equities * (1 + scenario.equity_shock_pct / 100) - 1)
+    real_move = bond_move_pct + scenario.rate_shift_bp / 100 - rolled["indexation_pct"]
+    bond_gain = invested * (1 - share) * (revaluation(yield_pct, real_move, bond_years(rows, settings)) - 1)
+    hedge_gain = rows["hedge_ratio_pct"] / 100 * (rolled["accrued"] - insured) * (rolled["market_factor"] - 1)
+    # A hedge needs assets to back it, and cannot lose more than they are worth.
+    gain = equity_gain + hedge_gain.where(invested > 0, 0).where(rows["hedge_ratio_pct"].notna(), bond_gain)
+    return insured * rolled["market_factor"] + (invested + gain).clip(lower=0)
 
 
 def bond_years(rows: pd.DataFrame, settings: ProjectionSettings) -> pd.Series:
     given = settings.bond_duration_years
     return rows["duration_years"] if given is None else pd.Series(given, rows.index)
-
-
-def _net_flow(rows: pd.DataFrame) -> pd.Series:
-    return rows["yearly_service_cost"] - rows["yearly_benefits"]
 
 
 def _accumulated(

@@ -1,9 +1,9 @@
 """The sections that steer the analysis: `[sample]`, `[robustness]`, `[screen]`, `[bases]` and `[projection]`."""
 
 from datetime import date
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, model_validator
 
 from pensionlens.study.base import Settings
 
@@ -97,6 +97,26 @@ def _date_or_latest(value: Any) -> Any:
         raise ValueError(f'{value!r} is neither "latest" nor a date such as 2024-06-30') from None
 
 
+# Beyond this, a duration and a typical convexity no longer describe a scheme.
+LARGEST_SHIFT_BP = 500
+
+
+class StressSettings(Settings):
+    rate_shift_bp: float = Field(
+        -50.0,
+        ge=-LARGEST_SHIFT_BP,
+        le=LARGEST_SHIFT_BP,
+        description="The report's shift of all rates; 0 for none",
+    )
+    inflation_shock_bp: float = Field(
+        50.0,
+        ge=-LARGEST_SHIFT_BP,
+        le=LARGEST_SHIFT_BP,
+        description="Its rise in expected inflation; 0 for none",
+    )
+    equity_shock_pct: float = Field(-20.0, ge=-100, le=1000, description="Its move of equities; 0 for none")
+
+
 class ProjectionSettings(Settings):
     to: Annotated[date | Literal["latest"], BeforeValidator(_date_or_latest)] = Field(
         "latest",
@@ -108,8 +128,44 @@ class ProjectionSettings(Settings):
         description="A file of `date` and `level`: a total-return index that equities follow",
     )
     equity_share_pct: float = Field(
-        40.0, ge=0, le=100, description="The share of assets in equities, for a scheme that reports none"
+        40.0,
+        ge=0,
+        le=100,
+        description="The share of uninsured assets in equities, for a scheme that reports none",
     )
     bond_duration_years: float | None = Field(
         None, ge=0, le=50, description="The duration of the other assets; by default the obligation's"
     )
+    hedge_ratio_pct: float | None = Field(
+        None,
+        ge=0,
+        le=150,
+        description="The share of the uninsured obligation's move with rates and inflation that the assets match, "
+        "for a scheme that reports none. It takes the place of bond_duration_years",
+    )
+    insured_share_pct: float = Field(
+        0.0,
+        ge=0,
+        le=100,
+        description="The share of assets in insurance policies, for a scheme that reports none",
+    )
+    contributions: Literal["reported", "service-cost"] = Field(
+        "reported",
+        description="Whether sponsors go on paying what they last reported, or the service cost alone",
+    )
+    typical_benefits_pct: float | None = Field(
+        None,
+        ge=0,
+        le=25,
+        description="A year's benefits as a share of the obligation, for a scheme that gives none; by default 3.6 "
+        "in sterling, and otherwise 0",
+    )
+    stress: StressSettings = StressSettings()
+
+    @model_validator(mode="after")
+    def _hedges_one_way(self) -> Self:
+        if self.hedge_ratio_pct is not None and self.bond_duration_years is not None:
+            raise ValueError(
+                "hedge_ratio_pct and bond_duration_years both say how assets follow rates: give one"
+            )
+        return self

@@ -23,6 +23,7 @@ def run(draft: Draft) -> Artifacts:
     draft.record_projection_date(projection.to_date.date())
     draft.save_table("projection", projection.schemes)
     draft.save_table("projection_months", months)
+    draft.save_table("projection_stress", projector.stressed(projection))
     draft.save_table("projection_left_out", projection.left_out)
     draft.save_detail("projection", ProjectionNotes(projection.assumptions))
     draft.save_csv("projection.csv", projection.schemes)

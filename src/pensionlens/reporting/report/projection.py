@@ -5,7 +5,7 @@ import pandas as pd
 
 from pensionlens.reporting.shared.blocks import Block, Figure, Section, Table
 from pensionlens.reporting.shared.charts import BLUE, VERMILION, WIDTH
-from pensionlens.reporting.shared.labels import compact, number, percent
+from pensionlens.reporting.shared.labels import compact, counted, number, percent
 from pensionlens.reporting.shared.projection import (
     ESTIMATES,
     coverage,
@@ -35,6 +35,7 @@ def section(run: Run) -> Section | None:
         blocks += [
             *_charts(months, run.study.caveat),
             _by_month(months),
+            *_stress(run),
             _movers(current),
             _next_rates(current),
         ]
@@ -112,22 +113,53 @@ def _by_month(months: pd.DataFrame) -> Table:
     return Table("funding_by_month", "Estimated totals in the latest months", header, rows, notes, months, 2)
 
 
+def _stress(run: Run) -> list[Table]:
+    totals = run.table("projection_stress").sort_values(
+        ["schemes", "amount_currency"], ascending=False, kind="stable"
+    )
+    if totals["scenario"].nunique() < 2:
+        return []
+    changes = totals["deficit"] - totals.groupby("amount_currency")["deficit"].transform("first")
+    totals = totals.assign(deficit_change=changes)
+    rows = [
+        [
+            line.scenario.capitalize() or "As estimated",
+            line.amount_currency,
+            *map(compact, (line.obligation, line.plan_assets, line.deficit)),
+            compact(line.deficit_change) if line.scenario else "",
+            percent(line.funding_level, 1),
+        ]
+        for line in totals.itertuples()
+    ]
+    header = ["Shock", "Currency", "Obligation", "Assets", "Deficit", "Change", "Funding level"]
+    notes = [
+        "On the sponsors' own rates. A negative deficit is a surplus. These are illustrations, not forecasts."
+    ]
+    schemes = run.table("projection").query("in_totals")
+    if unmoved := int(schemes["inflation_sensitivity_pct"].isna().sum()):
+        notes.append(f"Inflation does not move {counted(unmoved, 'scheme')} with no known sensitivity to it.")
+    return [Table("projection_stress", "If markets moved on that day", header, rows, notes, totals, 2)]
+
+
 def _movers(schemes: pd.DataFrame) -> Table:
     shown = movers(schemes).head(_MOVERS)
+    has_rpi = bool(shown["rpi_move_bp"].notna().any())
     rows = [
         [
             sponsor(row.scheme_id, row.name),
             f"{row.from_year_end:%b\N{NO-BREAK SPACE}%Y}",
             row.amount_currency,
             number(row.benchmark_move_bp, 0, signed=True),
+            *[number(row.rpi_move_bp, 0, signed=True)] * has_rpi,
             f"{compact(row.obligation)} ({compact(row.obligation_low)} to {compact(row.obligation_high)})",
             *map(compact, (row.reported_deficit, row.deficit, row.deficit_change)),
         ]
         for row in shown.itertuples()
     ]
     header = [
-        *("Sponsor", "Accounts", "Currency", "Move (bp)", "Est. obligation (90%)"),
-        *("Reported deficit", "Est. deficit", "Change"),
+        *("Sponsor", "Accounts", "Currency", "Move (bp)"),
+        *["Inflation (bp)"] * has_rpi,
+        *("Est. obligation (90%)", "Reported deficit", "Est. deficit", "Change"),
     ]
     title = "The largest estimated changes in deficit since the accounts"
     return Table(
@@ -135,7 +167,11 @@ def _movers(schemes: pd.DataFrame) -> Table:
         title,
         header,
         rows,
-        ["The move is the benchmark's. A negative deficit is a surplus."],
+        [
+            "The move is the benchmark's"
+            + ", and inflation the change in the market's" * has_rpi
+            + ". A negative deficit is a surplus."
+        ],
         shown,
         3,
     )

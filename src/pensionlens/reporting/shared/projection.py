@@ -9,6 +9,7 @@ from pensionlens.runs.folder import Run
 ESTIMATES = "These are estimates, rolled forward from each sponsor's accounts. No sponsor has reported them."
 _NAMED, _REASONS_GIVEN = 3, 4
 _SMALLEST_MOVE = 1e-9  # Of the obligation.
+_SAME_MONTH = pd.Timedelta(days=15)
 
 
 def funding_levels(totals: pd.DataFrame, to_date: pd.Timestamp) -> list[str]:
@@ -30,6 +31,11 @@ def weak_points(run: Run) -> list[str]:
     )
     if run.study.projection and not run.study.projection.equity_index:
         sentences.append("With no equity index, it misses the stock market's move.")
+    is_linked = (schemes["inflation_sensitivity_pct"] > 0) & (
+        schemes["to_date"] > schemes["from_year_end"] + _SAME_MONTH
+    )
+    if unknown := int((is_linked & schemes["rpi_move_bp"].isna()).sum()):
+        sentences.append(f"For {counted(unknown, 'scheme')} it misses the market's move in inflation.")
     return sentences
 
 
