@@ -54,7 +54,7 @@ def test_findings_without_estimates_say_so(demo_run):
 def test_findings_count_what_the_csv_file_holds(demo_run):
     rows, text = pd.read_csv(demo_run.path / "scheme_years.csv"), said(demo_run)
     assert f"{(rows['discretion_bp'] > 0).mean():.0%} of rates lie above it" in text["Rates"]
-    assert f"aggressive: {(rows['flag'] == 'aggressive').sum():,} scheme-years" in text["Flags"]
+    assert f"Aggressive: {(rows['flag'] == 'aggressive').sum():,} scheme-years" in text["Flags"]
     assert "mechanical" in text["Could b be mechanical?"]
     assert "not proof of manipulation" in text["Flags"]
     latest = rows[rows["year"] == 2018]

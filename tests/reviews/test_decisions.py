@@ -139,7 +139,7 @@ def test_a_decision_that_cannot_be_made_leaves_nothing(months, cli, tmp_path):
 def test_the_questions_come_from_the_sponsors_own_figures(months):
     high, ordinary = (" ".join(questions(open_case(months[2], key)).values()) for key in ("0000", "0010"))
     assert "31 December 2018 use a discount rate of 5.2%" in high
-    assert "salary growth of 2%, about 150 bp below" in high
+    assert "salary growth of 2%. The assumptions of 29 other USD schemes suggest about 3.50%" in high
     assert "salary" not in ordinary
     assert not any(word in high for word in ("aggressive", "manipulat", "hidden", "Sponsor"))
 

@@ -22,6 +22,7 @@ def command(
     workspace: WorkspaceDir = None,
 ) -> None:
     """Record a reviewer's decision on one sponsor's accounts."""
+    from pensionlens.reporting.shared.labels import name_and_id
     from pensionlens.reviews.decisions import record_decision
     from pensionlens.reviews.trail import trail_file
     from pensionlens.storage.workspace import Workspace
@@ -29,6 +30,6 @@ def command(
     made = record_decision(run_dir, scheme_id, status, year=year, note=note, by=by, workspace=workspace)
     if made.caveat:
         tell(made.caveat)
-    who = f"{made.name} ({made.scheme_id})" if made.name else made.scheme_id
+    who = name_and_id(made.name, made.scheme_id)
     file = trail_file(Workspace.locate(workspace).root)
     print(printable(f"Decision {made.number}: {who}, {made.year}, {made.status}. Recorded in {file}"))

@@ -32,7 +32,7 @@ def command(
     from pensionlens.reporting.dossier.finding import finding, first_warnings
     from pensionlens.reporting.dossier.history import history_table
     from pensionlens.reporting.dossier.page import dossier_html, dossier_path, save_dossier
-    from pensionlens.reporting.dossier.questions import questions
+    from pensionlens.reporting.dossier.questions import before_sending, questions
     from pensionlens.reporting.shared.labels import EXTRA_OBLIGATION
     from pensionlens.reviews.decisions import study_trail
     from pensionlens.runs.folder import open_run
@@ -52,5 +52,7 @@ def command(
     history = history_table(case)
     print_fitted(history.shown().to_dict("list"), "Flag", spare)
     asked = (f"{topic}: {text}" for topic, text in questions(case).items())
-    print("\n".join([*history.notes[1:], "", "Draft questions for the sponsor", *asked]))
+    print(
+        "\n".join([*history.notes[1:], "", "Draft questions for the sponsor", *before_sending(case), *asked])
+    )
     print(f"\n{printable(str(target))}")

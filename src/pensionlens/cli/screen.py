@@ -108,23 +108,23 @@ def _print_sponsors(rows: "pd.DataFrame", all_decisions: "pd.Series") -> None:
     import textwrap
 
     from pensionlens.reporting.dossier.wording import one_line
-    from pensionlens.reporting.report.shortlist import at_stake, lever_columns, market_share
+    from pensionlens.reporting.report.shortlist import at_stake, market_share
     from pensionlens.reporting.shared.decisions import decision_in_words
+    from pensionlens.reporting.shared.labels import name_and_id
 
     width = shutil.get_terminal_size().columns if sys.stdout.isatty() else sys.maxsize
-    rows, levers = rows.assign(stake=at_stake(rows)), lever_columns(rows)
+    rows = rows.assign(stake=at_stake(rows))
     for title, statuses in _STAGES.items():
         count = all_decisions.isin(statuses).sum()
         if count and (all_decisions != "open").any():
             print(f"{title}: {count:,}\n")
-        for place, row in rows[rows["decision"].isin(statuses)].fillna({"name": ""}).iterrows():
-            who = f"{row['name']} ({row['scheme_id']})" if row["name"] else row["scheme_id"]
+        for _, row in rows[rows["decision"].isin(statuses)].fillna({"name": ""}).iterrows():
+            who = name_and_id(row["name"], row["scheme_id"])
             share = market_share(row["amount_at_stake_mv"])
             facts = [f"{row['evidence']} evidence", row["stake"] and f"{row['stake']} at stake"]
             facts += [share and f"{share} of market value"]
-            others = " ".join(f"{name}: {gaps[place]}." for name, gaps in levers.items() if gaps[place])
             print(printable(f"{row['rank']:>3}. {one_line(who)}: {', '.join(filter(None, facts))}"))
-            for text in filter(None, [row["why"], others, decision_in_words(row)]):
+            for text in filter(None, [row["why"], decision_in_words(row)]):
                 print(textwrap.indent(textwrap.fill(printable(text), max(width - 5, 20)), " " * 5))
             print()
 

@@ -13,6 +13,7 @@ from pensionlens.domain.accounts import amount_currency
 from pensionlens.domain.columns import COLUMNS
 from pensionlens.measures.benchmarks import benchmark_columns
 from pensionlens.measures.ratios import restate_obligation
+from pensionlens.runs import basis_changes
 from pensionlens.runs.folder import Run
 from pensionlens.runs.verification import require_intact
 
@@ -75,6 +76,9 @@ class RunDiff:
     settings: pd.DataFrame
     estimates: pd.DataFrame  # b in each specification, before and after.
     hidden_deficits: pd.DataFrame
+    assumption_flags: pd.DataFrame  # Of scheme-years that are in both runs, as are the next.
+    basis_effects: pd.DataFrame
+    grounds: pd.DataFrame  # By sponsor.
 
     def tables(self) -> dict[str, pd.DataFrame]:
         return {field.name: getattr(self, field.name) for field in fields(self) if field.name != "caveat"}
@@ -97,6 +101,9 @@ def compare_runs(first: Run, second: Run) -> RunDiff:
         settings=_settings(first, second),
         estimates=_estimates(first, second),
         hidden_deficits=_hidden_deficits(first, second),
+        assumption_flags=basis_changes.assumption_flags(before[was & now], after[was & now]),
+        basis_effects=basis_changes.basis_effects(before[was & now], after[was & now]),
+        grounds=basis_changes.grounds(first, second),
     )
 
 

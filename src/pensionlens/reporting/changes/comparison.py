@@ -9,6 +9,8 @@ import pandas as pd
 from pensionlens.reporting.shared.blocks import Table
 from pensionlens.reporting.shared.files import markdown_text, table_markdown
 from pensionlens.reporting.shared.labels import coefficient, number
+from pensionlens.reporting.shared.assumptions import in_words
+from pensionlens.runs.basis_changes import PARTS
 from pensionlens.runs.comparison import CAUSES, RunDiff
 
 _MONEY = ("before", "after", "change", *CAUSES)
@@ -22,12 +24,18 @@ def change_summary(diff: RunDiff) -> list[str]:
     moved, lone = _moved_and_lone(diff.estimates)
     # A flag that went with its row was not looked at again.
     aggressive = diff.flags.loc[diff.flags["change"] != "removed", ["before", "after"]].eq("aggressive").sum()
+    newly = (diff.assumption_flags["after"] == "aggressive").sum()
     lines = [
         *_cautions(diff),
         len(diff.rows) and f"Scheme-years: {counted(diff.rows)}.",
         len(diff.flags)
         and f"Flags: {counted(diff.flags)}. Newly aggressive: {aggressive['after']:,}; no longer: "
         f"{aggressive['before']:,}. A flag is a reason to ask, not proof of manipulation.",
+        len(diff.assumption_flags)
+        and f"Other assumptions, or their sums, newly aggressive: {newly:,}; no longer: "
+        f"{len(diff.assumption_flags) - newly:,}.",
+        len(diff.grounds) and f"Sponsors on the shortlist: {counted(diff.grounds)}.",
+        len(diff.basis_effects) and f"Effects of the whole basis changed: {len(diff.basis_effects):,}.",
         len(diff.inputs) and f"Inputs restated: {len(diff.inputs):,}.",
         len(diff.curves) and f"Curve months in use: {counted(diff.curves)}.",
         len(diff.settings) and f"Settings or versions changed: {len(diff.settings):,}.",
@@ -80,7 +88,7 @@ def change_tables(diff: RunDiff, most_rows: int) -> list[Table]:
             .assign(**{key: shown[key].map(show) for key, show in formats.items()})
         )
         notes = [f"The first {len(shown)} of {len(frame):,}."] if len(shown) < len(frame) else []
-        header = [column.replace("_", " ").capitalize() for column in frame.columns]
+        header = [column.replace("_", " ").capitalize().replace("Cpi", "CPI") for column in frame.columns]
         return Table(
             name, title, header, cells.to_numpy().tolist(), notes, text_columns=len(header) - len(formats)
         )
@@ -89,8 +97,14 @@ def change_tables(diff: RunDiff, most_rows: int) -> list[Table]:
     totals = diff.hidden_deficits.groupby("currency")[["change", *CAUSES]].sum().reset_index()
     moved = diff.estimates if any(_moved_and_lone(diff.estimates)) else diff.estimates.head(0)
     moved = moved.rename(columns={"std_error": "std_error_after"})
+    flags = diff.assumption_flags.assign(assumption=diff.assumption_flags["assumption"].map(in_words))
+    grounds = diff.grounds.assign(**{side: diff.grounds[side].map(in_words) for side in ("before", "after")})
+    idle = [part for part in PARTS if not diff.basis_effects[part].any()]
+    effects = diff.basis_effects.drop(columns=["name", *idle])
     tables = [
         table("flags", "Flags", diff.flags.drop(columns=["currency", "reasons"]), {}),
+        table("assumption_flags", "Other assumptions' flags", flags, {}),
+        table("grounds", "The shortlist and its grounds", grounds, {}),
         table("rows", "Scheme-years added or removed", diff.rows, {}),
         table("inputs", "Restated inputs", diff.inputs, {}),
         table(
@@ -109,6 +123,12 @@ def change_tables(diff: RunDiff, most_rows: int) -> list[Table]:
             "Largest changes in the extra obligation",
             diff.hidden_deficits.drop(columns="name"),
             money,
+        ),
+        table(
+            "basis_effects",
+            "Largest changes in the whole basis, in percent of the obligation",
+            effects,
+            dict.fromkeys(effects.columns[2:], lambda effect: number(effect, 2, signed=True)),
         ),
     ]
     return [table for table in tables if table.rows]

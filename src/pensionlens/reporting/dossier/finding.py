@@ -3,13 +3,16 @@
 import pandas as pd
 
 from pensionlens.domain.accounts import amount_currency
+from pensionlens.reporting.dossier.assumptions import basis_finding
 from pensionlens.reporting.dossier.case import Case
-from pensionlens.reporting.dossier.levers import lever_findings
 from pensionlens.reporting.dossier.wording import amount, basis_points, interval, restatement_table
+from pensionlens.reporting.shared.assumptions import in_words
 from pensionlens.reporting.shared.blocks import Section
 from pensionlens.reporting.shared.labels import percent
-from pensionlens.reporting.shared.units import money_units
+from pensionlens.reporting.shared.rows import FLAG_LABELS
+from pensionlens.reporting.shared.units import in_whole_units, money_units
 from pensionlens.reviews.shortlists import OLDER_RULE, has_older_flags
+from pensionlens.screening.assumptions import DISCOUNT, named_in
 from pensionlens.screening.flags import Flag
 from pensionlens.screening.summary import NOT_PROOF, ScreenSummary
 from pensionlens.screening.what_if import convexity_warning
@@ -26,9 +29,10 @@ def first_warnings(case: Case) -> list[str]:
 def finding(case: Case) -> list[str]:
     row = case.row
     lasted = f", for {row['stance_years']} years running" if row["stance_years"] > 1 else ""
-    paragraphs = [f"Flag: {row['flag']}{lasted}. {row['flag_reasons']}", _listing(case), _flagged_years(case)]
+    flag = f"Flag: {FLAG_LABELS[row['flag']].lower()}, on the discount rate{lasted}. {row['flag_reasons']}"
+    paragraphs = [*_listing(case), flag, _flagged_years(case)]
     if case.has_benchmark:
-        paragraphs += [_against_benchmark(row), _change(case), *lever_findings(case), convexity_warning(row)]
+        paragraphs += [_against_benchmark(case), _change(case), convexity_warning(row), basis_finding(case)]
     return [*filter(None, paragraphs), NOT_PROOF]
 
 
@@ -37,13 +41,15 @@ def section(case: Case) -> Section:
     return Section("finding", "Finding", [*finding(case), *tables])
 
 
-def _listing(case: Case) -> str:
+def _listing(case: Case) -> list[str]:
+    """The strength of the evidence is the shortlist's own, and comes first: a flag is about one figure in one year."""
     if (own := case.listing) is None:
-        return ""
-    ground = "" if own["flag"] == Flag.AGGRESSIVE else ", taking its years together"
-    return (
-        f"It is number {own['rank']:,} on the shortlist, on {own['evidence']} evidence{ground}. {own['why']}"
-    )
+        return []
+    codes, judged = own.get("grounds", DISCOUNT.input_column), case.panel.loc[own.name]
+    alone = any(judged[each.flag] == Flag.AGGRESSIVE for each in named_in(codes))
+    pooled = "" if alone else " That rests on its years together, and not on the latest alone."
+    place = f"Number {own['rank']:,} on the shortlist, on {own['evidence']} evidence."
+    return [f"{place} Grounds: {in_words(codes)}.{pooled}", own["why"]]
 
 
 def _flagged_years(case: Case) -> str:
@@ -58,15 +64,16 @@ def _flagged_years(case: Case) -> str:
     )
 
 
-def _against_benchmark(row: pd.Series) -> str:
+def _against_benchmark(case: Case) -> str:
+    row, units = case.row, "" if in_whole_units(case.run.study) else ", in the study's units"
     hidden, share = row["hidden_deficit"], percent(abs(row["hidden_deficit_mv"]), 1)
     of_market_value = f", or {share} of the sponsor's market value" if share else ""
     return (
         f"At {row['year_end']:%Y-%m-%d} the rate was {row['discount_rate_pct']:g}% and the benchmark "
         f"{row['benchmark_rate_pct']:.2f}%: a discretion of {basis_points(row['discretion_bp'])} bp (interval "
         f"{interval(row, 'discretion')}). At the benchmark the obligation would be "
-        f"{'higher' if hidden >= 0 else 'lower'} by {amount(abs(hidden), row)} ({amount_currency(row)}, in the study's "
-        f"units){of_market_value}."
+        f"{'higher' if hidden >= 0 else 'lower'} by {amount(abs(hidden), row)} "
+        f"({amount_currency(row)}{units}){of_market_value}."
     )
 
 

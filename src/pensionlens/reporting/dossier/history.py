@@ -10,6 +10,7 @@ from pensionlens.reporting.dossier.wording import amount, basis_points, interval
 from pensionlens.reporting.shared.blocks import Figure, Section, Table
 from pensionlens.reporting.shared.charts import BLUE, GREY, ORANGE, VERMILION, WIDTH
 from pensionlens.reporting.shared.labels import EXTRA_OBLIGATION, number
+from pensionlens.reporting.shared.rows import FLAG_LABELS
 from pensionlens.screening.uncertainty import combined
 
 _SERIES = ["This scheme", "Benchmark", "Peers, at this scheme's duration"]
@@ -33,7 +34,7 @@ def history_table(case: Case) -> Table:
         [
             [
                 f"{row['year_end']:%Y-%m-%d}",
-                row["flag"],
+                FLAG_LABELS[row["flag"]].lower(),
                 number(row["discount_rate_pct"]),
                 number(row["benchmark_rate_pct"]),
                 number(row["duration_years"], 1),

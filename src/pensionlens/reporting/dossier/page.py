@@ -5,10 +5,10 @@ from pathlib import Path
 from pensionlens.errors import InputError
 from pensionlens.reporting.dossier import (
     alternatives,
+    assumptions,
     decisions,
     finding,
     history,
-    levers,
     limits,
     questions,
     sources,
@@ -35,7 +35,7 @@ def dossier_sections(case: Case) -> list[Section]:
         decisions.section(case),
         questions.section(case),
         history.section(case),
-        levers.section(case),
+        assumptions.section(case),
         working.section(case),
         alternatives.section(case),
         sources.section(case),
@@ -46,7 +46,7 @@ def dossier_sections(case: Case) -> list[Section]:
 
 
 def dossier_html(case: Case) -> str:
-    title = f"Discount rate review: {case.title}"
+    title = f"Pension assumptions review: {case.title}"
     return render("dossier.html", title=title, caveat=case.run.study.caveat, sections=dossier_sections(case))
 
 

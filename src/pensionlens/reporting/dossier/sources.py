@@ -70,7 +70,7 @@ def _values_table(case: Case) -> Table:
         if column.kind == "money" and (factor := case.run.study.schemes.scale_of(name)) != 1
     ]
     title = f"The inputs for {row['year']}: {row['source_file']}, row {row['source_row']}"
-    if len(cited := _citations(case)):
+    if len(cited := case.citations):
         shown |= {name: COLUMNS[name] for name in cited.index if pd.notna(row.get(COLUMNS[name].stored))}
         header = ["Input", "Value as used", "The report's words", "Where", "Checks"]
         rows = [
@@ -90,17 +90,6 @@ def _values_table(case: Case) -> Table:
     ]
     return Table(
         "inputs", title, ["Input", "Column in the file", "Value as used"], rows, notes, text_columns=2
-    )
-
-
-def _citations(case: Case) -> pd.DataFrame:
-    """Of this year's figures, by input column; none unless they were extracted from a report."""
-    if not case.run.has_table("citations"):
-        return pd.DataFrame()
-    cited = case.run.table("citations")
-    own = (cited["scheme_id"] == case.row["scheme_id"]) & (cited["year_end"] == case.row["year_end"])
-    return (
-        cited[own & cited["column"].isin(COLUMNS)].drop_duplicates("column", keep="last").set_index("column")
     )
 
 

@@ -2,10 +2,10 @@
 
 from pensionlens.measures.deciles import majority_threshold, share_above_by_decile
 from pensionlens.measures.ratios import hidden_share
-from pensionlens.reporting.report import robustness
+from pensionlens.reporting.report import assumptions, robustness
 from pensionlens.reporting.shared.blocks import Points, Section
 from pensionlens.reporting.shared.cautions import approximation_warning, check_sentences
-from pensionlens.reporting.shared.coverage import of_rows, why_not_assessed
+from pensionlens.reporting.shared.coverage import assessed_in_words, row_causes
 from pensionlens.reporting.shared.headlines import estimate_of_b, is_clear
 from pensionlens.reporting.shared.influence import caution
 from pensionlens.reporting.shared.labels import coefficient, counted, number, percent
@@ -21,6 +21,7 @@ def section(run: Run) -> Section:
     sentences_by_topic = {
         "Rates": [_discretion(run), _foreign(run), _threshold(run)],
         "Flags": [_flags(run), NOT_PROOF],
+        "The whole basis": [assumptions.finding(run)],
         "Deficits": [_deficits(run), *approximation_warning(run)],
         "Do weaker schemes choose higher rates?": _estimates(run),
         "Could b be mechanical?": [robustness.finding(run)],
@@ -53,13 +54,13 @@ def _foreign(run: Run) -> str:
 
 def _flags(run: Run) -> str:
     panel = run.scheme_years
-    reasons = why_not_assessed(run)
-    counts, covered = panel.loc[reasons == "", "flag"].value_counts(), of_rows(reasons)
+    causes = row_causes(run)
+    counts = panel.loc[causes == "", "flag"].value_counts()
     aggressive = panel.loc[panel["flag"] == Flag.AGGRESSIVE, "scheme_id"]
     whose = f", in {counted(aggressive.nunique(), 'scheme')}" if len(aggressive) else ""
-    share = len(aggressive) / max(covered.assessed, 1)
+    share = len(aggressive) / max(counts.sum(), 1)
     return (
-        f"{covered.in_words('scheme-year')} Of those assessed, aggressive: "
+        f"{assessed_in_words(causes, 'scheme-year')} Aggressive: "
         f"{counted(len(aggressive), 'scheme-year')} ({percent(share, int(0 < share < 0.01))}){whose}. "
         f"Uncertain: {counts.get(Flag.UNCERTAIN, 0):,}. Prudent: {counts.get(Flag.PRUDENT, 0):,}. "
         f"In line: {counts.get(Flag.IN_LINE, 0):,}."

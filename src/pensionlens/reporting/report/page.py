@@ -6,6 +6,7 @@ from types import ModuleType
 from altair.utils.schemapi import debug_mode
 
 from pensionlens.reporting.report import (
+    assumptions,
     bases,
     curves,
     data_quality,
@@ -31,7 +32,7 @@ from pensionlens.reporting.shared.units import with_units_once
 from pensionlens.runs.folder import Run
 
 OPENING = (
-    *(shortlist, findings, watchlist, projection, year_ends, rates, deficits, funding, bases),
+    *(shortlist, findings, assumptions, watchlist, projection, year_ends, rates, deficits, funding, bases),
     *(regressions, influence, robustness, curves),
 )
 CLOSING = (durations, data_quality)  # Only these may need the comparison of duration models.

@@ -3,14 +3,13 @@
 import pandas as pd
 
 from pensionlens.domain.accounts import amount_currency
+from pensionlens.reporting.shared.assumptions import grounds_in_words
 from pensionlens.reporting.shared.blocks import Section, Table
-from pensionlens.reporting.shared.coverage import of_sponsors
-from pensionlens.reporting.shared.labels import compact, counted, percent
-from pensionlens.reporting.shared.rows import scheme_names
+from pensionlens.reporting.shared.coverage import assessed_in_words, sponsor_causes, unused_in_words
+from pensionlens.reporting.shared.labels import compact, name_and_id, percent
 from pensionlens.reporting.shared.units import money_units
 from pensionlens.reviews.shortlists import run_shortlist
 from pensionlens.runs.folder import Run
-from pensionlens.screening.levers import LEVERS
 from pensionlens.screening.shortlist import SHORTLIST_RULE
 from pensionlens.screening.summary import NOT_PROOF
 
@@ -27,18 +26,19 @@ def section(run: Run) -> Section:
 
 
 def extent(listed: pd.DataFrame, run: Run) -> str:
-    coverage = of_sponsors(run, listed)
-    return " ".join(filter(None, [_how_many(listed, coverage.assessed), coverage.in_words("sponsor")]))
+    causes = sponsor_causes(run, listed)
+    sentences = [assessed_in_words(causes, "sponsor"), _how_many(listed, (causes == "").sum())]
+    return " ".join(filter(None, [*sentences, unused_in_words(run)]))
 
 
 def _how_many(listed: pd.DataFrame, assessed: int) -> str:
     if not assessed:
         return "Nothing can be said of any sponsor."
     if listed.empty:
-        return "None of the sponsors assessed stands out."
+        return "None of those assessed stands out."
     old, strong = (~listed["is_recent"]).sum(), (listed["evidence"] == "strong").sum()
     return (
-        f"{counted(len(listed), 'sponsor')} {'is' if len(listed) == 1 else 'are'} worth a question, "
+        f"Of those assessed, {len(listed):,} {'is' if len(listed) == 1 else 'are'} worth a question, "
         f"{f'{strong:,}' if strong else 'none'} on strong evidence"
         + (f"; for {old:,}, the accounts judged are not recent." if old else ".")
     )
@@ -53,26 +53,17 @@ def market_share(share: float) -> str:
     return "under 0.1%" if 0 < share < 0.001 else percent(share, 1)
 
 
-def lever_columns(rows: pd.DataFrame) -> dict[str, pd.Series]:
-    """Each other assumption that any row gives, as its gap to peers."""
-    return {
-        f"{words.capitalize()} gap (bp)": gaps.map("{:+z,.0f}".format, na_action="ignore").fillna("")
-        for name, words in LEVERS.items()
-        if (gaps := rows[f"{name}_gap_bp"]).notna().any()
-    }
-
-
 def _table(listed: pd.DataFrame, units: str) -> Table:
     top = listed.head(_ROWS_SHOWN)
     shares = top["amount_at_stake_mv"].map(market_share)
     columns = {
         "Rank": top["rank"].astype("str"),
-        "Sponsor": scheme_names(top) + (" (" + top["scheme_id"] + ")").where(top["name"].notna(), ""),
+        "Sponsor": top["name"].combine(top["scheme_id"], name_and_id),
         "Why": top["why"],
+        "Grounds": grounds_in_words(top),
         "Evidence": top["evidence"].str.capitalize(),
         "At stake": at_stake(top),
         **({"Of market value": shares} if shares.any() else {}),
-        **lever_columns(top),
     }
     more = [f"shortlist.csv and the workbook have all {len(listed):,}."] if len(top) < len(listed) else []
     return Table(
@@ -82,5 +73,5 @@ def _table(listed: pd.DataFrame, units: str) -> Table:
         pd.DataFrame(columns).to_numpy().tolist(),
         [" ".join([*more, SHORTLIST_RULE]), units],
         top,
-        text_columns=4,
+        text_columns=5,
     )

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pensionlens.domain.accounts import amount_currency
+from pensionlens.reporting.shared.assumptions import compared, effect
 from pensionlens.reporting.shared.blocks import Explorer, Section, Table
 from pensionlens.reporting.shared.labels import EXTRA_OBLIGATION, compact, counted, number, percent
 from pensionlens.reporting.shared.rows import (
@@ -19,6 +20,7 @@ from pensionlens.reporting.shared.rows import (
 )
 from pensionlens.reporting.shared.units import money_units
 from pensionlens.runs.folder import Run
+from pensionlens.screening.assumptions import BASIS
 from pensionlens.screening.summary import ScreenSummary, rule_in_words
 from pensionlens.screening.watchlist import RANKING
 from pensionlens.valuation.approximation import error_matters, understatement_pct
@@ -29,7 +31,7 @@ _TERMS = (
     "Discretion is the rate less the benchmark, and the peer gap is discretion less that of the peers. The extra "
     "obligation is its rise at the benchmark. The amount at stake is its rise at the peers' "
     "discretion, or at the benchmark where there are no peers or all are far from the market. MV is the "
-    "sponsor's market value."
+    "sponsor's market value. The whole basis, where shown, is the rise on the peers' assumptions throughout."
 )
 
 
@@ -70,7 +72,9 @@ _Column = tuple[pd.Series, pd.Series | None, pd.Series]  # Its text, a smaller s
 
 def _columns(rows: pd.DataFrame) -> dict[str, _Column]:
     names = scheme_names(rows)
-    described = rows["scheme_id"].where(rows["name"].notna(), "") + (" · " + rows["industry"]).fillna("")
+    described = rows["scheme_id"].where(names != rows["scheme_id"], "") + (" · " + rows["industry"]).fillna(
+        ""
+    )
     flag_order = rows["flag"].map({flag: place for place, flag in enumerate(FLAG_LABELS)})
     stance = _text(rows["stance_years"], lambda years: f"{years:.0f} years running" if years > 1 else "")
     return {
@@ -84,7 +88,16 @@ def _columns(rows: pd.DataFrame) -> dict[str, _Column]:
         "Peer gap (bp)": _gap_column(rows, "peer_gap"),
         EXTRA_OBLIGATION: _money_column(rows, "hidden_deficit"),
         "At stake": _money_column(rows, "amount_at_stake"),
+        **_basis_column(rows),
     }
+
+
+def _basis_column(rows: pd.DataFrame) -> dict[str, _Column]:
+    if len(compared(rows)) < 2:
+        return {}
+    sums = rows[BASIS.effect].where(rows["basis_parts"] > 1)
+    verdicts = rows[BASIS.flag].map(FLAG_LABELS).where(sums.notna())
+    return {"Whole basis": (_text(sums, effect), verdicts, sums)}
 
 
 def _text(values: pd.Series, write: Callable[[float], str]) -> pd.Series:
@@ -132,12 +145,17 @@ def _facts(rows: pd.DataFrame) -> dict[str, pd.Series]:
     restated = ", " + _text(rows["adj_ratio_duration"], number) + " at the benchmark"
     gap = [rows[name] for name in ("discretion_bp", "duration_years", "discount_rate_pct")]
     shortfall_pct = understatement_pct(*gap).where(error_matters(*gap))
+    parts = compared(rows)
     return {
         "Duration": _text(rows["duration_years"], "{:.1f} years, ".format) + rows["duration_source"],
         "Peers": rows["peer_group"],
         "Obligation": _money(rows, "obligation"),
         "Deficit ratio": ratios + restated.fillna(""),
         "Change in discretion": _signed(rows["discretion_change_bp"]) + " bp on the year",
+        **{
+            f"Effect of {each.words}": _text(rows[each.effect].round(1), effect)
+            for each in (parts if len(parts) > 1 else ())
+        },
         "Equation (4)": _text(shortfall_pct, "likely understates the obligation by about {:.0f}%".format),
         "Input file": rows["source_file"],
         "Input row": rows["source_row"],
@@ -147,7 +165,7 @@ def _facts(rows: pd.DataFrame) -> dict[str, pd.Series]:
 def _still(rows: pd.DataFrame, columns: dict[str, _Column], listed: int, units: str) -> Table:
     top = rows.head(min(listed, _ROWS_IN_STILL))
     cells = pd.DataFrame({title: text.head(len(top)) for title, (text, _, _) in columns.items()})
-    if named := top["name"].notna().any():
+    if named := (scheme_names(top) != top["scheme_id"]).any():
         cells.insert(2, "Id", top["scheme_id"])
     figures = ["discount_rate_pct", "benchmark_rate_pct", "discretion_bp", "peer_gap_bp", "hidden_deficit"]
     data = top[["rank", "scheme_id", "name", "year_end", "currency", "flag", *figures, "amount_at_stake"]]

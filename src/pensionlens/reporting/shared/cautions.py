@@ -30,6 +30,7 @@ _VERDICTS = {
     "obligations, and only then a lean that they all share",
     Verdict.ANOTHER_STANDARD: "no error in a curve is that large, so they probably follow another standard",
 }
+_FEW_ROWS = 0.05
 _WRONG = (Verdict.TOO_HIGH, Verdict.TOO_LOW)
 # Weak, so that it keeps no run's tables in memory.
 _CHECKED: WeakKeyDictionary[Run, tuple[pd.DataFrame, list[Agreement]]] = WeakKeyDictionary()
@@ -56,7 +57,13 @@ def benchmark_warning(run: Run) -> str:
     """Empty unless a benchmark looks wrong, or is known to be."""
     found = benchmark_check(run)[1]
     wrong = [_sentence(one) for one in found if one.verdict in _WRONG]
-    misled = [one for one in found if advice_on(one.source, one.currency)]
+    # A few old rows are left to the benchmark's own section.
+    few, last_year = _FEW_ROWS * len(run.scheme_years), run.scheme_years["year"].max()
+    misled = [
+        one
+        for one in found
+        if advice_on(one.source, one.currency) and (one.rows > few or one.years[1] == last_year)
+    ]
     known = [
         f"For {counted(one.rows, f'{one.currency} scheme-year')} ({year_span(*one.years)}), the benchmark is "
         "converted from a dollar curve, which has put it above the market and made deficits look smaller. "

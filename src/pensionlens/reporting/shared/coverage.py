@@ -1,6 +1,4 @@
-"""Who was assessed, who was not, and why: what every count of sponsors must be read with."""
-
-from dataclasses import dataclass
+"""Who was assessed, who was not, and why: what every count must be read with."""
 
 import numpy as np
 import pandas as pd
@@ -9,85 +7,94 @@ from pensionlens.domain.data_issues import Action
 from pensionlens.domain.unused_accounts import Unused, later_unused_years
 from pensionlens.reporting.shared.labels import counted
 from pensionlens.runs.folder import Run
+from pensionlens.screening.foreign import at_home
+from pensionlens.screening.reasons import listed
+
+# A cause completes "3 ...". These are of sponsors with no row, the nearest to having one first.
+_WITHOUT_A_ROW = {
+    Unused.INCOMPLETE: "with no complete set of figures",
+    Unused.UNREAD: "whose reports could not be read",
+    Unused.NO_SCHEME: "whose reports show no scheme to assess",
+}
+_NO_BENCHMARK = "with no benchmark"
 
 
-@dataclass(frozen=True)
-class Coverage:
-    assessed: int
-    not_assessed: dict[str, int]  # By reason, in words that follow the count.
-    remarks: tuple[str, ...] = ()
-
-    def in_words(self, noun: str) -> str:
-        """As '12 sponsors were assessed, and 3 were not: 2 with no benchmark; 1 with a doubted input.'"""
-        verb = "was" if self.assessed == 1 else "were"
-        if not (others := sum(self.not_assessed.values())):
-            sentence = f"{counted(self.assessed, noun)} {verb} assessed, and none was left out."
-        else:
-            sentence = (
-                f"{counted(self.assessed, noun)} {verb} assessed, and {others:,} "
-                f"{'was' if others == 1 else 'were'} not: {self.reasons}."
-            )
-        return " ".join([sentence, *self.remarks])
-
-    @property
-    def reasons(self) -> str:
-        return "; ".join(f"{count:,} {reason}" for reason, count in self.not_assessed.items())
+def latest_accounts(panel: pd.DataFrame) -> pd.DataFrame:
+    """Each sponsor's last row with a benchmark, which is the one that the shortlist judges."""
+    measured = panel[panel["discretion_bp"].notna()]
+    return measured.sort_values("year", kind="stable").drop_duplicates("scheme_id", keep="last")
 
 
-def why_not_assessed(run: Run) -> pd.Series:
+def row_causes(run: Run) -> pd.Series:
     """By scheme-year: what kept its rate from being judged; empty if nothing did."""
-    rows = run.scheme_years.join(run.table("screen_working"))
-    no = pd.Series(False, rows.index)
-    reasons = {
-        "with no benchmark": rows["discretion_bp"].isna(),
-        "with plans that look to be in another currency": rows.get("looks_foreign", no),
-        "with only a wide range of rates": rows["range_bp"] > run.study.screen.wide_range_bp,
-        "with a doubted input": ~rows["reliable"],
+    panel, working = run.scheme_years, run.table("screen_working").loc[run.scheme_years.index]
+    causes = {
+        _NO_BENCHMARK: panel["discretion_bp"].isna(),
+        "whose plans look to be in another currency": ~at_home(panel),
+        "with only a wide range of rates": working["range_bp"] > run.study.screen.wide_range_bp,
+        "with a doubted figure": ~working["reliable"],
     }
-    return pd.Series(np.select(list(reasons.values()), list(reasons), ""), rows.index)
+    return pd.Series(np.select(list(causes.values()), list(causes), ""), panel.index, dtype="str")
 
 
-def of_rows(reasons: pd.Series) -> Coverage:
-    """`reasons` are some of those of `why_not_assessed`."""
-    return Coverage(int((reasons == "").sum()), reasons[reasons != ""].value_counts().to_dict())
-
-
-def of_sponsors(run: Run, listed: pd.DataFrame) -> Coverage:
-    """Each by the accounts that the shortlist looks at: its latest with a benchmark. One that is `listed` counts."""
-    panel, issues, unused = run.scheme_years, run.data_issues, unused_accounts_of(run)
-    measured = panel[["scheme_id", "year"]].assign(has_benchmark=panel["discretion_bp"].notna())
-    latest = measured.sort_values(["has_benchmark", "year"]).drop_duplicates("scheme_id", keep="last")
-    reasons = why_not_assessed(run).loc[latest.index].mask(latest["scheme_id"].isin(listed["scheme_id"]), "")
-    found = of_rows(reasons)
-
-    known = {*panel["scheme_id"], ""}
-    incomplete = set(issues.loc[issues["action"] == Action.DROPPED, "scheme_id"]) - known
-    by_cause = {cause: unused.loc[unused["cause"] == cause, "scheme_id"] for cause in Unused}
-    unread = set(by_cause[Unused.UNREAD].dropna()) - known - incomplete
-    without = set(by_cause[Unused.NO_SCHEME].dropna()) - known - incomplete - unread
-    absent = {
-        "with no complete set of figures": len(incomplete),
-        "with no report that could be read": len(unread),
-        "with no defined-benefit scheme found in their reports": len(without),
-    }
-    has_later = later_unused_years(panel, unused).notna() | (
-        panel.groupby("scheme_id")["year"].transform("max") > panel["year"]
+def sponsor_causes(run: Run, shortlist: pd.DataFrame) -> pd.Series:
+    """The same by `scheme_id`, on the accounts that the shortlist looks at. A listed sponsor was assessed."""
+    panel, issues, unused = run.scheme_years, run.data_issues, _unused(run)
+    latest = latest_accounts(panel)["scheme_id"]
+    dropped = issues.loc[issues["action"] == Action.DROPPED, "scheme_id"]
+    others = {_NO_BENCHMARK: panel["scheme_id"], _WITHOUT_A_ROW[Unused.INCOMPLETE]: dropped}
+    if unused is not None:
+        for cause in (Unused.UNREAD, Unused.NO_SCHEME):
+            others[_WITHOUT_A_ROW[cause]] = unused.loc[unused["cause"] == cause, "scheme_id"]
+    judged = row_causes(run).loc[latest.index].mask(latest.isin(shortlist["scheme_id"]), "").set_axis(latest)
+    found = pd.concat(
+        [judged, *(pd.Series(why, ids.dropna().unique(), dtype="str") for why, ids in others.items())]
     )
-    behind = int(has_later.loc[latest.index][reasons == ""].sum())
-    nameless = int(by_cause[Unused.UNREAD].isna().sum())
-    remarks = {
-        f"For {behind:,} of those assessed, later accounts were given and could not be used.": behind,
-        f"{counted(nameless, 'report')} of unknown sponsors could not be read.": nameless,
-    }
-    return Coverage(
-        found.assessed,
-        found.not_assessed | {reason: count for reason, count in absent.items() if count},
-        tuple(remark for remark, count in remarks.items() if count),
+    return found[~found.index.duplicated() & (found.index != "")].rename_axis("scheme_id")
+
+
+def left_out(causes: pd.Series) -> str:
+    """As '2 with a doubted figure and 1 with no benchmark'; empty if all were assessed."""
+    counts = causes[causes != ""].value_counts()
+    return listed([f"{count:,} {cause}" for cause, count in counts.items()]) if len(counts) else ""
+
+
+def assessed_in_words(causes: pd.Series, noun: str) -> str:
+    if not (missed := int((causes != "").sum())):
+        return (
+            f"The one {noun} was assessed."
+            if len(causes) == 1
+            else f"All {len(causes):,} {noun}s were assessed."
+        )
+    return (
+        f"Of {counted(len(causes), noun)}, {len(causes) - missed:,} could be assessed and {missed:,} could not: "
+        f"{left_out(causes)}."
     )
 
 
-def unused_accounts_of(run: Run) -> pd.DataFrame:
-    """None for a run of an earlier release, which did not keep them."""
-    if run.has_table("unused_accounts"):
-        return run.table("unused_accounts")
-    return pd.DataFrame({"scheme_id": [], "year": [], "cause": []}).astype({"scheme_id": "str"})
+def later_unused(run: Run) -> pd.Series:
+    """By scheme-year: the year of its sponsor's last accounts, if they are later than all that the run could use."""
+    if (unused := _unused(run)) is None:
+        return pd.Series(np.nan, run.scheme_years.index)
+    return later_unused_years(run.scheme_years, unused)
+
+
+def unused_in_words(run: Run) -> str:
+    """What the counts of sponsors do not show."""
+    panel, unused = run.scheme_years, _unused(run)
+    latest = latest_accounts(panel).index
+    has_later = panel.groupby("scheme_id")["year"].transform("max") > panel["year"]
+    behind = int((has_later | later_unused(run).notna()).loc[latest].sum())
+    unknown = (
+        0 if unused is None else int(unused.loc[unused["cause"] == Unused.UNREAD, "scheme_id"].isna().sum())
+    )
+    sentences = {
+        f"For {counted(behind, 'sponsor')}, later accounts were given and could not be used.": behind,
+        f"{counted(unknown, 'report')} could not be read at all, and may be any sponsor's.": unknown,
+    }
+    return " ".join(sentence for sentence, count in sentences.items() if count)
+
+
+def _unused(run: Run) -> pd.DataFrame | None:
+    """A run of an earlier release did not keep them."""
+    return run.table("unused_accounts") if run.has_table("unused_accounts") else None

@@ -6,10 +6,19 @@ import pandas as pd
 
 from pensionlens.domain.accounts import amount_currency
 from pensionlens.econometrics.notes import MechanicalBias
-from pensionlens.reporting.shared.coverage import of_rows, why_not_assessed
+from pensionlens.reporting.shared.coverage import left_out, row_causes
 from pensionlens.reporting.shared.influence import brief_caution
-from pensionlens.reporting.shared.labels import coefficient, compact, counted, number, percent, year_span
+from pensionlens.reporting.shared.labels import (
+    EXTRA_OBLIGATION,
+    coefficient,
+    compact,
+    counted,
+    number,
+    percent,
+    year_span,
+)
 from pensionlens.reporting.shared.mechanical import Explained, bias_of, explained, mechanical_share
+from pensionlens.reporting.shared.units import in_whole_units
 from pensionlens.reporting.shared.yearly import commonest_currencies, deficits_by_year, headline_year
 from pensionlens.reviews.shortlists import run_shortlist
 from pensionlens.runs.folder import Run
@@ -50,17 +59,17 @@ def headlines(run: Run) -> list[Headline]:
         for bp in latest["discretion_bp"][at_home(latest)].quantile([0.25, 0.5, 0.75])
     )
     flags, surpluses = latest["flag"].value_counts(), (latest["deficit_ratio"] < 1).sum()
-    covered = of_rows(why_not_assessed(run)[panel["year"] == year])
-    left_out = f"; not assessed: {covered.reasons}" if covered.not_assessed else ""
+    causes = row_causes(run)[panel["year"] == year]
+    others = f", leaving out {left_out(causes)}" if (causes != "").any() else ""
     return [
         Headline(
             f"Aggressive rates, {year}",
             f"{flags.get(Flag.AGGRESSIVE, 0):,}",
-            f"of {counted(covered.assessed, 'scheme')} assessed{left_out}. The shortlist, over all years and "
-            f"assumptions, has {len(run_shortlist(run)):,}",
+            f"of {counted((causes == '').sum(), 'scheme')} assessed{others}. On any ground, "
+            f"the shortlist has {len(run_shortlist(run)):,}",
         ),
         Headline(f"Median discretion, {year}", f"{median} bp", f"quartiles {lower} and {upper} bp"),
-        *_restated_obligations(latest, run.data_issues),
+        *_restated_obligations(latest, run),
         Headline(
             f"Surplus to deficit, {year}",
             f"{latest['surplus_is_deficit'].sum():,}",
@@ -80,9 +89,9 @@ def is_clear(estimate: pd.Series) -> bool:
     return bool(estimate["p_value"] < _SIGNIFICANT_BELOW)
 
 
-def _restated_obligations(latest: pd.DataFrame, issues: pd.DataFrame) -> list[Headline]:
+def _restated_obligations(latest: pd.DataFrame, run: Run) -> list[Headline]:
     """In the commonest currency alone, since amounts in different ones do not add."""
-    if (totals := deficits_by_year(latest, issues)).empty:
+    if (totals := deficits_by_year(latest, run.data_issues)).empty:
         return []
     total = totals.set_index("currency").loc[commonest_currencies(totals)[0]]
     whose = counted(int(total["schemes"]), f"{total.name} scheme")
@@ -90,11 +99,9 @@ def _restated_obligations(latest: pd.DataFrame, issues: pd.DataFrame) -> list[He
         whose = f"{counted(int(total['schemes']), 'scheme')} with amounts in {total.name}"
     whose += " only" if len(totals) > 1 else ""
     share = percent(total["hidden_deficit"] / total["obligation"], 1, signed=True)
-    way = "more" if total["hidden_deficit"] >= 0 else "less"
-    detail = (
-        f"{compact(abs(total['hidden_deficit']))} {way} than reported, in the study's units, over {whose}"
-    )
-    return [Headline(f"Obligations at the benchmark, {total['year']:.0f}", share, detail)]
+    units = "" if in_whole_units(run.study) else " in the study's units"
+    detail = f"at the benchmark: {total.name} {compact(total['hidden_deficit'])}{units}, over {whose}"
+    return [Headline(f"{EXTRA_OBLIGATION}, {total['year']:.0f}", share, detail)]
 
 
 def _slope(run: Run) -> Headline:

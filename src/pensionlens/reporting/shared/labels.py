@@ -60,6 +60,11 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def name_and_id(name: object, scheme_id: str) -> str:
+    """An extraction's ids are names, which need not be said twice."""
+    return f"{name} ({scheme_id})" if isinstance(name, str) and name not in ("", scheme_id) else scheme_id
+
+
 def year_span(first: int, last: int) -> str:
     return str(first) if first == last else f"{first} to {last}"
 

@@ -9,7 +9,14 @@ from pensionlens.study.model import Study
 _GROUPS = {"scheme": "the scheme's amounts", "sponsor": "the sponsor's amounts"}
 
 
+def in_whole_units(study: Study) -> bool:
+    """Known only of an extraction's amounts."""
+    return bool(study.schemes.citations) and all(factor == 1 for factor in study.schemes.scale.values())
+
+
 def money_units(study: Study) -> str:
+    if in_whole_units(study):
+        return "Amounts are in whole units of their currency, as an extraction gives them."
     scale = study.schemes.scale
     factors = [f"{_GROUPS.get(name, name)} by {factor:,.15g}" for name, factor in scale.items()]
     if all(factor == 1 for factor in scale.values()):

@@ -8,6 +8,8 @@ import pandas as pd
 from pensionlens.domain.accounts import amount_currency
 from pensionlens.domain.data_issues import ISSUE_COLUMNS
 from pensionlens.reporting.report.bases import totals_on_bases
+from pensionlens.reporting.shared.assumptions import compared, grounds_in_words, in_words
+from pensionlens.reporting.shared.coverage import sponsor_causes
 from pensionlens.reporting.shared.influence import cautions_on_b
 from pensionlens.reporting.shared.rows import cut_note, first_rows
 from pensionlens.reporting.shared.yearly import (
@@ -24,6 +26,7 @@ from pensionlens.reporting.workbook.sheets import Book
 from pensionlens.reporting.workbook.what_if import NEEDED_COLUMNS, write_what_if
 from pensionlens.reviews.shortlists import run_shortlist
 from pensionlens.runs.folder import Run
+from pensionlens.screening.assumptions import BASIS, LIFE
 
 MOST_SCHEME_YEARS, MOST_LISTED = 30_000, 10_000
 _NO_DATE = datetime(1980, 1, 1)  # The time of writing would make two runs' files differ.
@@ -32,6 +35,11 @@ _GAPS = [
     *("discount_rate_pct", "benchmark_rate_pct", "duration_years", "duration_source"),
     *("discretion_bp", "discretion_low_bp", "discretion_high_bp", "peer_gap_bp"),
 ]
+_SHORTLIST_FIRST = [
+    *("rank", "scheme_id", "name", "year_end", "grounds", "evidence", "currency", "reporting_currency"),
+    *("amount_at_stake", "amount_at_stake_mv", "basis_effect_pct", "basis_flag"),
+]
+_LIVES = ["life_expectancy_age", "life_expectancy_male", "life_expectancy_female"]
 _WATCHLIST = [
     *("rank", *_WHO, *_GAPS, "peer_gap_low_bp", "peer_gap_high_bp", "peer_group", "discretion_change_bp"),
     *("peer_z", "q_value"),
@@ -76,6 +84,12 @@ def _write_sheets(book: Book, run: Run) -> None:
 
     write_notes(book, run, [*listed_cut, *rows_cut, *issues_cut])
     book.table_sheet("Shortlist", _shortlist(run), frozen=3)
+    causes = sponsor_causes(run, run_shortlist(run))
+    if len(missed := ("A sponsor " + causes[causes != ""]).reset_index(name="why")):
+        cut = cut_note(min(len(missed), MOST_LISTED), len(missed), "sponsors are here", "data_issues.csv")
+        book.table_sheet("Not assessed", missed.head(MOST_LISTED), cut)
+    if len(compared(rows)) > 1:
+        book.table_sheet("Whole basis", _whole_basis(rows), rows_cut, frozen=3)
     book.table_sheet("Watchlist", _filled(listed.reindex(columns=_WATCHLIST)), listed_cut, frozen=3)
     what_if = book.sheet("What-if", rows_cut)
     ordered = rows.sort_values(["scheme_id", "year"])
@@ -90,9 +104,22 @@ def _write_sheets(book: Book, run: Run) -> None:
 
 
 def _shortlist(run: Run) -> pd.DataFrame:
-    """The sentence comes last, where it has room to run on."""
-    listed = _filled(run_shortlist(run))
-    return listed[[*listed.columns.drop("why"), "why"]]
+    """What a reader needs comes first, and the sentence last, where it has room to run on."""
+    listed = run_shortlist(run)
+    listed = _filled(_described(listed.assign(grounds=grounds_in_words(listed))))
+    first = [name for name in _SHORTLIST_FIRST if name in listed]
+    return listed[[*first, *listed.columns.drop([*first, "why"]), "why"]]
+
+
+def _whole_basis(rows: pd.DataFrame) -> pd.DataFrame:
+    """The scheme-years that have more than the discount rate, the largest sum first."""
+    summed = rows[rows["basis_parts"] > 1].sort_values(BASIS.effect, ascending=False, kind="stable")
+    columns = ["scheme_id", "name", "year", "currency", "reporting_currency"]
+    columns += [BASIS.flag, BASIS.effect, "basis_amount", "offset_by"]
+    for each in compared(summed):
+        given = _LIVES if each is LIFE else [f"{each.input_column}_pct"]
+        columns += [*given, each.expected, each.gap, each.effect, each.priced_by, each.flag]
+    return _filled(summed[columns].assign(offset_by=summed["offset_by"].map(in_words, na_action="ignore")))
 
 
 def _described(table: pd.DataFrame) -> pd.DataFrame:

@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass
 
+from pensionlens.reporting.shared.assumptions import heading
 from pensionlens.reporting.shared.labels import EXTRA_OBLIGATION
 from pensionlens.reporting.shared.yearly import NEAR_BP
+from pensionlens.screening.assumptions import ASSUMPTIONS, DISCOUNT, LIFE, Assumption
 
 TEXT, DATE, PLAIN, COUNT, MONEY = "@", "yyyy-mm-dd", "0", "#,##0", "money"
 RATE, RATIO, SHARE, BP, YEARS, ESTIMATE = "0.00", "0.000", "0.0%", "+0;-0;0", "0.0", "0.0000"
@@ -41,30 +43,30 @@ _FIELDS = {
     "peer_group": ("Peer group", TEXT),
     "peer_count": ("Peers", COUNT),
     "peer_z": ("Gap / scatter", RATE, "The peer gap over the peers' own scatter"),
-    "q_value": ("q", RATIO, "The lowest false discovery rate at which this gap would count"),
+    "q_value": ("Could be chance", SHARE, "At most this share of gaps that stand out so far would be chance"),
     "why": ("Why", TEXT),
     "evidence": ("Evidence", TEXT, "strong or moderate"),
     "is_recent": ("Recent accounts", YES_NO, "The sponsor has accounts in the run's last two years"),
     "pooled_years": ("Years pooled", PLAIN),
     "pooled_gap_bp": ("Pooled gap (bp)", BP, "The mean peer gap over the years pooled"),
     "pooled_z": ("Pooled gap / its error", RATE),
-    "pooled_q_value": ("Pooled q", RATIO),
+    "pooled_q_value": ("Pooled gap could be chance", SHARE),
     "inflation_rate_pct": ("Inflation (%)", RATE),
-    "inflation_gap_bp": ("Inflation gap (bp)", BP, "The assumption less the peers' median"),
     "net_of_inflation_gap_bp": ("Peer gap net of inflation (bp)", BP, "The peer gap less the inflation gap"),
     "salary_growth_rate_pct": ("Salary growth (%)", RATE),
-    "salary_growth_gap_bp": ("Salary growth gap (bp)", BP, "The assumption less the peers' median"),
     "net_of_salary_growth_gap_bp": ("Peer gap net of salary growth (bp)", BP),
-    "grounds": ("Grounds", TEXT, "The assumptions that it is listed for; basis is their sum"),
-    "cpi_gap_bp": ("CPI gap (bp)", BP, "The assumption less the peers' median"),
-    "life_gap_years": ("Life expectancy gap (years)", YEARS, "The assumption less the peers' median"),
-    "discount_effect_pct": ("Discount rate effect (%)", RATE, "The rise in the obligation without the gap"),
-    "inflation_effect_pct": ("Inflation effect (%)", RATE),
-    "cpi_effect_pct": ("CPI effect (%)", RATE),
-    "salary_growth_effect_pct": ("Salary growth effect (%)", RATE),
-    "life_effect_pct": ("Life expectancy effect (%)", RATE),
+    "grounds": ("Grounds", TEXT, "The assumptions that it is listed for"),
     "basis_effect_pct": ("Whole basis effect (%)", RATE, "The sum of the effects"),
     "basis_amount": ("Whole basis amount", MONEY, "That sum in money"),
+    "offset_by": (
+        "High rate offset by",
+        TEXT,
+        "The more cautious assumptions that take back much of a high rate",
+    ),
+    "cpi_rate_pct": ("CPI inflation (%)", RATE),
+    "life_expectancy_age": ("Life expectancy from age", PLAIN),
+    "life_expectancy_male": ("Life expectancy, men (years)", YEARS),
+    "life_expectancy_female": ("Life expectancy, women (years)", YEARS),
     "basis_flag": ("Whole basis flag", TEXT),
     "discretion_change_bp": ("Change on the year (bp)", BP, "Discretion less that of the year before"),
     "stance_years": ("Years with this flag", PLAIN),
@@ -151,4 +153,27 @@ _FIELDS = {
     "problem": ("Problem", TEXT),
     "action": ("Action", TEXT),
 }
-FIELDS = {name: Field(*parts) for name, parts in _FIELDS.items()}
+
+
+def _of_assumption(each: Assumption) -> dict[str, Field]:
+    name, unit, gap_unit = heading(each), *(("years", "years") if each is LIFE else ("%", "bp"))
+    # The others' columns mean the same, so the notes give each meaning once.
+    meanings = _MEANINGS if each is DISCOUNT else ("",) * len(_MEANINGS)
+    titles = {
+        each.expected: (f"{name} expected ({unit})", RATE),
+        each.gap: (f"{name} gap ({gap_unit})", YEARS if each is LIFE else BP),
+        each.effect: (f"{name} effect (%)", RATE),
+        each.priced_by: (f"{name} priced by", TEXT),
+    }
+    fields = {key: Field(*titles[key], meaning) for key, meaning in zip(titles, meanings, strict=True)}
+    return {each.flag: Field(f"{name} flag", TEXT), **fields}
+
+
+_MEANINGS = (
+    "What its peers' assumptions suggest for this scheme. So too for each other assumption",
+    "The reported figure less the expected one",
+    "How much higher the obligation would be at the expected figure",
+    "own (the sponsor's sensitivity), duration, or typical (a typical sensitivity)",
+)
+FIELDS = {name: field for each in ASSUMPTIONS for name, field in _of_assumption(each).items()}
+FIELDS |= {name: Field(*parts) for name, parts in _FIELDS.items()}

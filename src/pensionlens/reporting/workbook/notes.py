@@ -2,6 +2,8 @@
 
 from math import ceil
 
+from pensionlens.reporting.report.shortlist import extent
+from pensionlens.reporting.shared.assumptions import ABOUT, compared
 from pensionlens.reporting.shared.bases import basis_notes, bias_notes
 from pensionlens.reporting.shared.cautions import approximation_warning, opening_warnings
 from pensionlens.reporting.shared.headlines import scope
@@ -9,6 +11,7 @@ from pensionlens.reporting.shared.labels import EQUATION_4
 from pensionlens.reporting.shared.units import money_units
 from pensionlens.reporting.workbook.fields import FIELDS
 from pensionlens.reporting.workbook.sheets import Book
+from pensionlens.reviews.shortlists import run_shortlist
 from pensionlens.runs.folder import Run
 from pensionlens.screening.shortlist import SHORTLIST_RULE
 from pensionlens.screening.summary import NOT_PROOF, ScreenSummary, rule_in_words
@@ -48,7 +51,8 @@ def _paragraphs(run: Run, cuts: list[str]) -> dict[str, list[str]]:
             f"{rule_in_words(run.study.screen)} {NOT_PROOF}",
             *run.detail("screen", ScreenSummary).notes,
         ],
-        "Shortlist": [SHORTLIST_RULE],
+        "Shortlist": [extent(run_shortlist(run), run), SHORTLIST_RULE],
+        "Whole basis": [ABOUT] if len(compared(panel)) > 1 else [],
         "Watchlist": [RANKING],
         "Benchmark": list(dict.fromkeys(f"{info.title}. {info.limits}" for info in curves)),
         "Equation (4)": [EQUATION_4, *approximation_warning(run)],

@@ -1,3 +1,0 @@
-"""The assumptions whose gaps runs have held since the first release."""
-
-LEVERS = {"inflation": "inflation", "salary_growth": "salary growth"}
