@@ -58,11 +58,16 @@ def placed_rows(lines: Sequence[Line]) -> dict[int, TableLine]:
             values = [_values(line, edge, figures) for line in body]
             columns = _columns(values, figures, ruled=bool(body[0].table))
             over = [lines[at].pieces for at in table.headings[-_MOST_HEADINGS:]]
-            # More columns than any line has cells show that the figures do not line up, as where tabs pad them.
-            most = _MOST_COLUMNS if body[0].table else min(max(map(len, values + over)), _MOST_COLUMNS)
-            if not 0 < len(columns) <= most:
+            if not 0 < len(columns) <= _MOST_COLUMNS:
                 continue
             headings = headings_over(over, columns, _stub(body, values, edge), ruled=bool(body[0].table))
+            # More columns than a row has cells, or than have headings, show figures that do not line up.
+            if (
+                not body[0].table
+                and len(columns) > max(map(len, values))
+                and len({*headings} - {()}) < len(columns)
+            ):
+                continue
             if len(before[1]) == len(columns) and _goes_on(table, headings, *before):
                 headings = [old + new for old, new in zip(before[1], headings, strict=True)]
             before = table.body[-1], [heading[-_MOST_HEADINGS:] for heading in headings]

@@ -170,7 +170,7 @@ class Headings:
         if not years or (len(years) == 1 < width and not named and not totals and years[0] >= self.latest):
             return spread([0, 1][:width], width, totals) if named or totals else list(range(width)), False
         over = " ".join(words.text for words in self.rows[self.header(index)].heading_lines)
-        lags = self.lags_of(years, over)
+        lags = [lag for lag in self.lags_of(years, over) if lag != _NO_YEAR]
         if lags and lags[0] > min(lags) and not self._years_share_a_line(index):
             # "Restated" lifts last year's heading a line above this year's.
             if "restate" not in squash(self.introduction(index, 0)) and len(lags) != width:

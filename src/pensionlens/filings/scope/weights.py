@@ -60,9 +60,12 @@ def _in_one_order(headings: Headings, choice: Choice, source: tuple[Row, Cell]) 
     """Whether the names that two tables of bare text share come in the same order over both."""
     if source[0].is_placed:
         return True
-    tables = (headings.rows.index(source[0]), choice.schemes[0].index)
+    spans = (source[0].span, choice.schemes[0].obligation_spans[0])
+    tables = [next((at for at, row in enumerate(headings.rows) if row.span == span), None) for span in spans]
+    if None in tables:
+        return False
     first, second = (
-        list(dict.fromkeys(_CAPITALISED.findall(headings.introduction(index, 0)))) for index in tables
+        list(dict.fromkeys(_CAPITALISED.findall(headings.introduction(index or 0, 0)))) for index in tables
     )
     shared = {name for name in first if name in second and _NOT_A_NAME.sub("", name.lower())}
     return [name for name in first if name in shared] == [name for name in second if name in shared]
