@@ -71,11 +71,12 @@ def assess_row(row: pd.Series, context: Context) -> Assessment:
         },
         earlier_years=tuple(context.earlier_years),
     )
+    unread = [name for name, blank in context.blanks.items() if blank.kind != "not_disclosed"]
     return replace(
         assessment,
-        summary=summary(assessment),
-        questions=tuple(questions(assessment)),
-        notes=(*context.remarks, *notes(assessment, row, context.sources)),
+        summary=" ".join([summary(assessment), *context.remarks]),
+        questions=tuple(questions(assessment, unread)),
+        notes=tuple(notes(assessment, row, context.sources)),
     )
 
 

@@ -1,5 +1,6 @@
 """What each line was compared with, and the conditions that go with the page's figures."""
 
+import re
 from collections.abc import Mapping
 
 import pandas as pd
@@ -7,12 +8,14 @@ import pandas as pd
 from pensionlens.assessment.records import Assessment
 from pensionlens.assessment.sources import Source
 from pensionlens.assessment.summary import topics
-from pensionlens.assessment.words import day, listed, month, percent, sentence
+from pensionlens.assessment.words import VERDICTS, day, listed, month, percent, sentence
 from pensionlens.screening.alone import GIVEN_SOURCE, typical_rate
 from pensionlens.screening.lines import Line, Status, known
 from pensionlens.screening.pricing import TYPICAL
 
 _CURRENCIES = {"GBP": "sterling", "USD": "US dollars", "EUR": "euros"}
+_COUNTRIES = {"GBP": "UK", "USD": "US"}
+_COMMAND = re.compile(r"`[^`]*`[^.]*\.")  # A sentence for whoever ran it, and not for the page.
 _DURATIONS = {
     "reported": "as reported",
     "sensitivity": "inferred from the reported sensitivity to the discount rate",
@@ -32,16 +35,13 @@ def compared_with(line: Line, row: pd.Series) -> str:
         closed = " A scheme closed to accrual may need none." * (line.name == "salary_growth_rate")
         return _BLANKS[line.status] + closed * (line.status == Status.NOT_DISCLOSED)
     if line.status == Status.NO_REFERENCE:
-        return line.reason
+        return _COMMAND.sub("", line.reason).strip()
     if line.name == "discount_rate":
         said = _rate_compared_with(line, row)
     elif line.peer_count:
         said = f"Compared with {line.peer_count:,} other sponsors' accounts for {row['year']}."
     else:
-        thin = " Our evidence is thin or old, so the range is wide." * line.thin
-        said = (
-            f"Based on {line.reference or 'usual practice'} and on how sponsors usually differ from it.{thin}"
-        )
+        said = line.evidence or "Compared with what sponsors typically assume."
     if line.status == Status.DOUBTED:
         return f"{_doubt(line, row)} {said}"
     return said
@@ -58,9 +58,9 @@ def _rate_compared_with(line: Line, row: pd.Series) -> str:
         return f"Compared with {line.peer_count:,} other sponsors {dates} duration."
     if row["benchmark_method"] == "peers":
         return f"Compared with other sponsors' rates at {when}."
-    said = f"Compared with our estimate of AA corporate bond yields at {when}."
+    said = f"The expected rate is our estimate of AA corporate bond yields at {when}."
     if row.get("benchmark_source") == GIVEN_SOURCE:
-        said = "Compared with an AA corporate bond yield supplied for this page."
+        said = "The expected rate is an AA corporate bond yield supplied for this page."
     typical = typical_rate(row)
     return said if typical is None else f"{said} Sponsors typically use about {percent(typical, 2)}."
 
@@ -74,12 +74,12 @@ def _doubt(line: Line, row: pd.Series) -> str:
 
 
 def notes(assessment: Assessment, row: pd.Series, sources: Mapping[str, Source]) -> list[str]:
-    found, said = assessment.assumptions, []
+    said = []
     if any(source.scanned for source in sources.values()):
         said.append("The report is a scan, read by character recognition: check each figure against it.")
-    if weighted := topics(line for line in found if line.source and line.source.weighted):
+    if sources and (country := _COUNTRIES.get(assessment.currency)):
         said.append(
-            f"For {listed(weighted)} the report gives several figures, which we weighted by obligation."
+            f"Figures are for the {country} schemes that the note sets out, or for all if it does not split them."
         )
     if assessment.reporting_currency != assessment.currency:
         amounts, pensions = (
@@ -107,7 +107,9 @@ def _benchmark_error(assessment: Assessment, row: pd.Series) -> list[str]:
         return []
     if row.get("benchmark_source") == GIVEN_SOURCE:
         return []
-    return [f"Our bond yield may be {low / 100:.2f} of a point too low, or {high / 100:.2f} too high."]
+    return [
+        f"Our bond yield could be {low / 100:.2f} percentage points too low, or {high / 100:.2f} too high."
+    ]
 
 
 def _pricing(assessment: Assessment) -> list[str]:
@@ -129,9 +131,12 @@ def _earlier(assessment: Assessment) -> list[str]:
     if not (years := assessment.earlier_years[-4:]):
         return []
     now = {line.name for line in assessment.assumptions if line.effect_pct is not None}
-    effects = [f"{percent(year.effect_pct, signed=True)} at {day(year.year_end)}" for year in years]
+    effects = [
+        f"{percent(year.effect_pct, signed=True)} ({VERDICTS[year.verdict].lower()}) at {day(year.year_end)}"
+        for year in years
+    ]
     unlike = ", though not all of the same assumptions could be compared"
     return [
-        f"The total effect on the obligation was {listed(effects)}"
+        f"On the same method the total effect was {listed(effects)}"
         f"{unlike * any(set(year.assumptions) != now for year in years)}."
     ]

@@ -44,13 +44,13 @@ def read_sponsor(
     panel, copies, notices = _panel(paths, country, corrections, progress)
     _refuse_several_sponsors(panel)
     rows = sorted((row for row in panel.rows if _year_end(row)), key=_year_end)
-    # The latest year serves if anything can be said of it; a comparative has no sensitivities, and never does.
+    # A comparative has no sensitivities, so it would not be priced as the other years are.
     usable = [row for row in rows if not row.from_comparative and _ASSUMPTIONS & row.cells().keys()]
     if not usable:
         raise _nothing_to_assess(panel)
     latest = _year_end(usable[-1])
     chosen = max((row for row in usable if _year_end(row) == latest), key=lambda row: len(row.figures))
-    earlier = {_year_end(row): row for row in rows if _year_end(row) < latest}
+    earlier = {_year_end(row): row for row in usable if _year_end(row) < latest}
 
     failed = {blank.report: blank for blank in panel.unread if blank.column in ("", "year_end")}
     notices += [f"{report} was not used. {blank.reason}" for report, blank in failed.items()]

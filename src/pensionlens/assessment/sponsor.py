@@ -32,7 +32,7 @@ from pensionlens.screening.alone import (
     screen_alone,
     with_given_benchmark,
 )
-from pensionlens.screening.lines import Status, lines
+from pensionlens.screening.lines import INDICES, Status, lines
 from pensionlens.study.analysis import ScreenSettings
 from pensionlens.study.duration import LONGEST_YEARS, SHORTEST_YEARS, DurationSettings
 from pensionlens.study.model import Study
@@ -177,7 +177,7 @@ def _remedies(assessment: Assessment, row: pd.Series, market: _Market) -> list[s
         except NoCurveError as lack:
             own = f"Give that day's AA corporate bond yield at {row['duration_years']:.0f} years with --benchmark."
             said.append(f"The discount rate has no benchmark. {own} Or: {lack.remedy}")
-    inflation = [line for line in found if line.name in ("rpi_rate", "inflation_rate", "cpi_rate")]
+    inflation = [line for line in found if line.name in INDICES]
     lacks_rpi = assessment.market_rpi_pct is None and row["currency"] == "GBP"
     if lacks_rpi and any(line.status == Status.NO_REFERENCE for line in inflation):
         said.append(f"Inflation needs the market's RPI: give it with --market-rpi. Or: {FETCH_REMEDY}")

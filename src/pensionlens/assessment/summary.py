@@ -1,16 +1,16 @@
 """The few sentences at the top of the page."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from pensionlens.assessment.records import Assessment, Total
 from pensionlens.assessment.words import Money, listed, percent, sentence
 from pensionlens.screening.flags import Flag
-from pensionlens.screening.lines import Line, Status
+from pensionlens.screening.lines import INDICES, Line, Status
 
 _STANCES = {
     Flag.AGGRESSIVE: "more optimistic than we would expect",
     Flag.PRUDENT: "more cautious than we would expect",
-    Flag.UNCERTAIN: "outside the expected range, but not clearly so",
+    Flag.UNCERTAIN: "borderline: outside the expected range, but not by enough to be sure",
 }
 _TOGETHER = {
     Flag.AGGRESSIVE: "Taken together, they are optimistic.",
@@ -37,25 +37,29 @@ def summary(assessment: Assessment) -> str:
         if len(topics(judged)) > 1 and not is_plain:
             said.append(_together(judged, total))
         said.append(_effect(total, assessment.money))
-    # A scheme that is closed, or that follows one index, has no need of the others.
-    unjudged = [
-        line
-        for line in found
-        if line.status != Status.JUDGED and (line.reported is not None or line.name == "discount_rate")
-    ]
-    if unjudged:
-        said.append(f"We give no verdict on {listed(topics(unjudged), 'or')}.")
+    if unjudged := _unjudged(found):
+        said.append(f"We give no verdict on {listed(unjudged, 'or')}.")
     return " ".join(said)
+
+
+def _unjudged(found: Sequence[Line]) -> list[str]:
+    """A scheme that follows one index has no need of the other, nor a closed one of salary growth."""
+    named = topics(line for line in found if line.status != Status.JUDGED and line.reported is not None)
+    subjects = {
+        "the discount rate": found[:1],
+        "inflation": [line for line in found if line.name in INDICES],
+        "life expectancy": [line for line in found if line.unit == "years"],
+    }
+    return named + [
+        name for name, own in subjects.items() if own and all(one.reported is None for one in own)
+    ]
 
 
 def topics(found: Iterable[Line]) -> list[str]:
     """The lines as a sentence names them. Both sexes' life expectancies are one topic."""
     found = list(found)
     both = sum(line.unit == "years" for line in found) > 1
-    names = (
-        "life expectancy" if both and line.unit == "years" else line.words.partition(" (")[0]
-        for line in found
-    )
+    names = ("life expectancy" if both and line.unit == "years" else line.topic for line in found)
     return list(dict.fromkeys(f"the {name}" if name == "discount rate" else name for name in names))
 
 
@@ -67,7 +71,7 @@ def _is(named: list[str]) -> str:
     return "are" if len(named) > 1 else "is"
 
 
-def _together(judged: list[Line], total: Total) -> str:
+def _together(judged: Iterable[Line], total: Total) -> str:
     kind = sum(line.effect_pct or 0.0 for line in judged if line.verdict == Flag.AGGRESSIVE)
     if total.verdict == Flag.IN_LINE and total.effect_pct < kind / 2 and kind > 0:
         return "Other assumptions offset the optimism, and taken together they are in line."

@@ -5,6 +5,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
+from pensionlens.screening.flags import Flag
+
+VERDICTS: dict[str, str] = {
+    Flag.AGGRESSIVE: "Optimistic",
+    Flag.UNCERTAIN: "Borderline",
+    Flag.IN_LINE: "In line",
+    Flag.PRUDENT: "Cautious",
+}
 _SIGNS = {"GBP": "£", "USD": "$", "EUR": "€"}
 _MILLIONS_FROM, _WHOLE_MILLIONS_FROM = 20e6, 3.5e9
 _MOST_DIGITS = 4  # Of the obligation, which sets the precision of every amount beside it.
@@ -66,8 +74,8 @@ def month(iso: str) -> str:
     return f"{date.fromisoformat(iso):%B %Y}"
 
 
-def listed(items: Sequence[str], last: str = "and") -> str:
-    *most, final = dict.fromkeys(items)
+def listed(items: Sequence[str], last: str = "and", distinct: bool = True) -> str:
+    *most, final = dict.fromkeys(items) if distinct else items
     return f"{', '.join(most)} {last} {final}" if most else final
 
 

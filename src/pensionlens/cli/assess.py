@@ -90,13 +90,13 @@ def _print_assessment(assessment: "Assessment") -> None:
     _say(assessment.name, cells.subtitle(assessment), assessment.caveat, "\n", assessment.summary, "\n")
     rows = [*cells.assumption_rows(assessment), *filter(None, [cells.total_row(assessment)])]
     print_table(
-        ["Assumption", "Verdict", "Reported", "Expected range", "Obligation if as expected"],
+        ["Assumption", "Verdict", "Reported", "Expected range", "Effect on the obligation"],
         [[row.assumption, row.verdict, row.reported, row.expected_range, row.effect] for row in rows],
         text_columns=2,
     )
     if position := cells.position_rows(assessment):
         print()
-        print_table(["", "Reported", "At expected values", "Change"], position)
+        print_table(["", "As reported", "At expected values", "Change"], position)
     _say(" ".join(cells.position_notes(assessment)), "\n")
     _say(*(f"{at}. {question}" for at, question in enumerate(assessment.questions, 1)))
     _say("\n", " ".join([*assessment.notes, cells.NOT_PROOF]))

@@ -114,7 +114,9 @@ def typical_rate(row: pd.Series) -> float | None:
         return None
     source = row.get("benchmark_source", row["benchmark_method"])
     source = "" if source == GIVEN_SOURCE else source
-    return typical_rate_pct(row["benchmark_rate_pct"], row["year_end"], row["currency"], source)
+    return typical_rate_pct(
+        row["benchmark_rate_pct"], row["year_end"], row["currency"], source, row["duration_years"]
+    )
 
 
 def _screened(

@@ -14,6 +14,7 @@ from pensionlens.screening.footing import TAKEN_AS_CPI
 from pensionlens.study.analysis import ScreenSettings
 
 NOT_DISCLOSED = "not_disclosed"
+INDICES = ("rpi_rate", "cpi_rate", "inflation_rate")
 _LIVES = {"life_expectancy_male": "men", "life_expectancy_female": "women"}
 
 
@@ -45,6 +46,12 @@ class Line:
     evidence: str = ""
     thin: bool = False
     reason: str = ""  # Why it is not judged.
+
+    @property
+    def topic(self) -> str:
+        """As a sentence names it."""
+        whose = {f"life_expectancy_{sex}": f"{sex} life expectancy" for sex in ("male", "female")}
+        return whose.get(self.name, "inflation" if self.name == "inflation_rate" else self.words)
 
 
 def lines(row: pd.Series, settings: ScreenSettings) -> list[Line]:
@@ -91,7 +98,6 @@ def _compared(
     reference = None if assumption is DISCOUNT else _reference(line.name, assumption, row)
     if finding is None:
         return replace(line, reason=_why_not(assumption, reference, row))
-    assert line.reported is not None
     centre, share, flag = finding.expected, 1.0, finding.flag
     if assumption is LIFE:
         centre, share = _one_sex(line.name, finding, row)
@@ -100,7 +106,7 @@ def _compared(
         line = replace(line, status=Status.DOUBTED)
     else:
         if assumption is LIFE:  # The sexes are judged on their mean, and one of them can lie apart from it.
-            is_within = abs(line.reported - centre) < reach
+            is_within = abs(row[line.name] - centre) < reach
             flag = Flag.IN_LINE if is_within else Flag.UNCERTAIN if flag == Flag.IN_LINE else flag
         line = replace(line, status=Status.JUDGED, verdict=flag)
     if not finding.peer_count and isinstance(reference, Expected):
@@ -142,9 +148,12 @@ def _one_sex(name: str, finding: Finding, row: pd.Series) -> tuple[float, float]
 
 
 def _reference(name: str, assumption: Assumption, row: pd.Series) -> Expected | NoReference:
+    """An unnamed rate of inflation is compared as the index that the screen took it for."""
     figures = {field.name: known(row, field.name) for field in fields(Known) if field.type is not str}
-    if name == "inflation_rate" and assumption is CPI:
-        name, figures = "cpi_rate", figures | {"inflation_rate_pct": None}
+    rpi = None if row.get("inflation_index") == TAKEN_AS_CPI else figures["inflation_rate_pct"]
+    figures |= {"rpi_rate_pct": figures["rpi_rate_pct"] or rpi, "inflation_rate_pct": None}
+    if name == "inflation_rate":
+        name = "cpi_rate" if assumption is CPI else "rpi_rate"
     return expected(name, row["year_end"], row["currency"], Known(**figures))  # type: ignore[arg-type]
 
 

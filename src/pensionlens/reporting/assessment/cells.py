@@ -1,30 +1,25 @@
 """An assessment's two tables as text, for the page and the terminal alike."""
 
+import re
 from dataclasses import dataclass
 
 from pensionlens.assessment.records import Assessment, CitedLine, Total
 from pensionlens.assessment.sources import Source
 from pensionlens.assessment.tax import TAX_NAMES, enacted_tax_rate_pct
-from pensionlens.assessment.words import day, level, percent, sentence, span
-from pensionlens.screening.flags import Flag
+from pensionlens.assessment.words import VERDICTS, day, level, percent, sentence, span
 from pensionlens.screening.lines import Status
 from pensionlens.screening.pricing import TYPICAL
 
 NOT_PROOF = (
-    "An assumption outside the range is a reason to ask, not proof of a fault: a scheme can have good grounds for "
-    "it. Effects are approximate. Pension increases, future improvements in life expectancy and any insurance "
-    "policies or hedging in the assets are not assessed."
+    "An assumption outside its range is a reason to ask, not proof of a fault: a scheme can have good grounds for "
+    "it. An effect is the approximate change in the obligation if the expected value were used; effects may not "
+    "add exactly. Assets are held as reported, though insured ones would move with the obligation. Pension "
+    "increases and future improvements in life expectancy are not assessed."
 )
-_VERDICTS = {
-    Flag.AGGRESSIVE: "Optimistic",
-    Flag.UNCERTAIN: "Borderline",
-    Flag.IN_LINE: "In line",
-    Flag.PRUDENT: "Cautious",
-}
 _BLANKS = {Status.NOT_READ: "Not read", Status.NOT_DISCLOSED: "None found", Status.NOT_GIVEN: "Not held"}
 _NO_VERDICT = "No verdict"
 _QUOTED_CHARACTERS = 105
-_SCHEMES = {"GBP": "UK pension schemes", "USD": "US pension plans"}
+_POSITIONS = {True: ("Deficit", -1), False: ("Surplus", 1)}
 
 
 @dataclass(frozen=True)
@@ -41,10 +36,7 @@ class Row:
 
 
 def subtitle(assessment: Assessment) -> str:
-    schemes = (
-        _SCHEMES.get(assessment.currency, "pension schemes") if assessment.in_whole_units else "pensions"
-    )
-    return f"Assumptions for the defined-benefit {schemes} at {day(assessment.year_end)}"
+    return f"Defined-benefit pension assumptions at {day(assessment.year_end)}"
 
 
 def assumption_rows(assessment: Assessment) -> list[Row]:
@@ -57,12 +49,11 @@ def assumption_rows(assessment: Assessment) -> list[Row]:
                 _BLANKS.get(line.status) or level(line.reported, line.unit),
                 level(line.expected, line.unit),
                 span(line.expected_low, line.expected_high, line.unit),
-                _VERDICTS[Flag(line.verdict)] if is_judged else _NO_VERDICT * (line.reported is not None),
+                VERDICTS[line.verdict] if is_judged else _NO_VERDICT * (line.reported is not None),
                 line.verdict if is_judged else "",
                 _effect(line, assessment)
                 + " †" * (line.priced_by == TYPICAL and line.effect_pct is not None),
-                # The second sex is compared as the first is.
-                "" if line.unit == "years" and line.compared_with == before else line.compared_with,
+                _without(line.compared_with, before) if line.unit == "years" else line.compared_with,
                 quotation(line.source),
             )
         )
@@ -70,12 +61,17 @@ def assumption_rows(assessment: Assessment) -> list[Row]:
     return rows
 
 
+def _without(text: str, said: str) -> str:
+    """The second sex's line need not repeat the sentences of the first's."""
+    return " ".join(part for part in re.split(r"(?<=\.) ", text) if part not in said)
+
+
 def total_row(assessment: Assessment) -> Row | None:
     if (total := assessment.total) is None:
         return None
     priced = [line for line in assessment.assumptions if line.effect_pct is not None]
     is_judged = all(line.status == Status.JUDGED for line in priced)
-    verdict = _VERDICTS[Flag(total.verdict)] if is_judged else _NO_VERDICT
+    verdict = VERDICTS[total.verdict] if is_judged else _NO_VERDICT
     return Row(
         "Total of those compared", "", "", "", verdict, total.verdict * is_judged, _effect(total, assessment)
     )
@@ -86,7 +82,8 @@ def quotation(source: Source | None) -> str:
         return ""
     if source.corrected:
         return "Entered by hand, as a correction."
-    return f"“{source.excerpt(_QUOTED_CHARACTERS)}”" + f" ({source.place})" * bool(source.place)
+    quoted = f"“{source.excerpt(_QUOTED_CHARACTERS)}”" + f" ({source.place})" * bool(source.place)
+    return f"Our average, weighted by obligation, of {quoted}" if source.weighted else quoted
 
 
 def position_rows(assessment: Assessment) -> list[list[str]]:
@@ -104,41 +101,37 @@ def position_rows(assessment: Assessment) -> list[list[str]]:
         return [label, money(reported), money(restated), money(change, signed=True)]
 
     signs = {surplus < 0, surplus - (effect or 0) < 0}
-    name, sign = ("Surplus (deficit if negative)", 1) if len(signs) > 1 else _NAMES[surplus < 0]
-    change = None if effect is None else -sign * effect
+    name, sign = ("Surplus (negative: deficit)", 1) if len(signs) > 1 else _POSITIONS[surplus < 0]
     rows = [
         row("Obligation", obligation, effect),
         [*row("Scheme assets", assets, effect and 0.0)[:3], ""],
-        row(f"{name} before tax", sign * surplus, change),
+        row(f"{name} before tax", sign * surplus, effect and -sign * effect),
     ]
-    if total and change is not None and total.tax_rate_pct is not None:
-        kept = 1 - total.tax_rate_pct / 100
-        rows.append(row(f"{name} after tax at {total.tax_rate_pct:g}%", kept * sign * surplus, kept * change))
+    if total and total.effect_after_tax is not None:
+        # The sponsor's own deferred tax is not read, so only the change is shown after tax.
+        after_tax = money(-sign * total.effect_after_tax, signed=True)
+        rows.append([f"The change after tax at {total.tax_rate_pct:g}%", "", "", after_tax])
     return rows
-
-
-_NAMES = {True: ("Deficit", -1), False: ("Surplus", 1)}
 
 
 def position_notes(assessment: Assessment) -> list[str]:
     total, size, money = assessment.total, assessment.size, assessment.money
     if total is None or total.effect is None:
         return []
+    said = ["This is an illustration, not a proposed adjustment."]
     if size is None:
-        said = ["We could not read the sponsor's size to set this against."]
+        said.append("We have no figure for the sponsor's size to set it against.")
     else:
-        shares = [
-            f"{_share(total.effect, size.amount)} of the sponsor's {size.measure} of {money(size.amount)}"
-        ]
-        if total.effect_after_tax is not None:
-            shares = [f"{shares[0]} before tax, and {_share(total.effect_after_tax, size.amount)} after"]
-        said = [f"The change is {shares[0]}."]
+        before = f"{_share(total.effect, size.amount)} of the sponsor's {size.measure} ({money(size.amount)})"
+        after = total.effect_after_tax
+        after_tax = "" if after is None else f"; after tax, {_share(after, size.amount)}"
+        said.append(f"Before tax the change is {before}{after_tax}.")
     if total.tax_rate_pct:
         is_enacted = total.tax_rate_pct == enacted_tax_rate_pct(assessment.currency, assessment.year_end)
         rate = (
             f"the {TAX_NAMES[assessment.currency]} rate then enacted" if is_enacted else "the rate supplied"
         )
-        said.append(f"Tax is illustrative, at {rate}: the sponsor's own position may differ.")
+        said.append(f"Tax is at {rate}; the sponsor's own position may differ.")
     if max(total.surplus or 0, total.surplus_restated or 0) > 0:
         said.append("A surplus is shown before any limit on recognising it.")
     return said
