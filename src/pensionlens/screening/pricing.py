@@ -24,7 +24,7 @@ def prices(
     own = given(rows, "discount_sensitivity_pct")
     discount = own.fillna(rows["duration_years"] / (1 + rows["discount_rate_pct"] / 100))
     found = {DISCOUNT: _priced(discount, own, BY_DURATION)}
-    if not any(has.any() for assumption, has in compared.items() if assumption is not DISCOUNT):
+    if list(compared) == [DISCOUNT]:
         return found
     # Outside sterling the currency's own disclosures are the better guide, and the UK's the last resort.
     typical = typical_sensitivities(rows.assign(currency="GBP"))
