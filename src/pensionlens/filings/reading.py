@@ -3,7 +3,7 @@
 from dataclasses import replace
 from datetime import date
 
-from pensionlens.filings.fields.amounts import choose_schemes, read_amounts
+from pensionlens.filings.fields.amounts import choose_schemes, read_amounts, wound_up
 from pensionlens.filings.fields.blanks import blanks
 from pensionlens.filings.fields.declared import FIELDS
 from pensionlens.filings.fields.duration import read_duration
@@ -25,7 +25,7 @@ def read_report(document: Document, country: Country = "GB") -> Reading:
     text = Text(document)
     name, ends = company_name(text), year_ends(text)
     year_end = date.fromisoformat(str(ends[0].value)) if ends[0] else None
-    found = find_notes(text, country, year_end)
+    found = find_notes(text, country, year_end, str(name.value) if name else "")
     main = found[0] if found else None
     notes = (
         []
@@ -63,6 +63,8 @@ def _year(text: Text, notes: list[Note], lag: int) -> list[Figure]:
     figures = read_rates(text, notes, choice, lag)
     if note and choice:
         figures += read_amounts(text, note, choice)
+    elif not lag:
+        figures += wound_up(text, notes)
     if not figures:
         return []
     duration = read_duration(text, notes[0], lag)

@@ -24,7 +24,9 @@ _AMOUNT = re.compile(r"(?<![\d.,])(\d{1,3}(?:,\d{3}){1,4}(?:\.\d)?|\d{1,4}\.\d)(
 def choose_schemes(text: Text, notes: list[Note], lag: int) -> tuple[Note, Choice] | None:
     """The balances that are the country's schemes in a year, with any doubt of them, and their note."""
     note, choice = _chosen(text, notes, lag)
-    if note is None or choice is None or (lag and not _alike(choice, _chosen(text, notes, 0)[1])):
+    if note is None or choice is None:
+        return None
+    if lag and not (_alike(choice, _chosen(text, notes, 0)[1]) or _is_nil_this_year(note, choice)):
         return None
     return note, replace(choice, doubt=choice.doubt or _doubt(text, note, choice))
 
@@ -48,6 +50,29 @@ def read_amounts(text: Text, note: Note, choice: Choice) -> list[Figure]:
     ]
     currency = _reporting_currency(text, note, parts[0])
     return [*(replace(figure, doubt=choice.doubt) for figure in amounts), *filter(None, [currency])]
+
+
+def wound_up(text: Text, notes: list[Note]) -> list[Figure]:
+    """Nothing owed and nothing held, where the table that gives last year's amounts has dashes for this year's."""
+    note, choice = choose_schemes(text, notes, 1) or (None, None)
+    if note is None or choice is None or not _is_nil_this_year(note, choice):
+        return []
+    part, checks = choice.parts[0], ("nil beside last year's amount",)
+    return [
+        text.cite("obligation", 0.0, *part.obligation_spans, checks=checks, doubt=choice.doubt),
+        text.cite("plan_assets", 0.0, *part.asset_spans, checks=checks, doubt=choice.doubt),
+        *filter(None, [_reporting_currency(text, note, part)]),
+    ]
+
+
+def _is_nil_this_year(note: Note, last_year: Choice) -> bool:
+    part = last_year.parts[0]
+    rows = [row for row in note.headings.rows if row.span in (*part.obligation_spans, *part.asset_spans)]
+    is_nil = all(
+        len(row.cells) == 2 and row.cells[1 - part.place].nil and not row.cells[1 - part.place].worded
+        for row in rows
+    )
+    return len(last_year.parts) == 1 and part.dated and is_nil
 
 
 def _doubt(text: Text, note: Note, choice: Choice) -> str:

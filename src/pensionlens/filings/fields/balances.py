@@ -353,7 +353,8 @@ def rolled_balances(headings: Headings, movements: list[Movement], printed: set[
                 )
                 for a, b in zip(cells, held_cells, strict=True)
             ]
-            stated = 2 * sum(matched) >= sum(bool(cell.size) for cell in held_cells) and matched[0]
+            first = next((place for place, cell in enumerate(cells) if not cell.nil), 0)
+            stated = 2 * sum(matched) >= sum(bool(cell.size) for cell in held_cells) and matched[first]
             # A note that limits a surplus to nothing need not print it. Its only two roll-forwards then stand alone.
             alone = (
                 len(movements) == 2

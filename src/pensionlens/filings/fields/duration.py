@@ -40,11 +40,17 @@ _Found = tuple[int, float | None, tuple[int, int]]
 
 
 def _durations_in_tables(note: Note, lag: int) -> Iterator[_Found]:
-    for index, row in enumerate(note.headings.rows):
-        if _FIELD.is_in(row.key) and len(row.key) < 90 and not says("asset_class", row.key):
+    for index, row in enumerate(rows := note.headings.rows):
+        over = (
+            words.text for earlier in note.headings.table_of(index) for words in rows[earlier].heading_lines
+        )
+        is_of_all = (
+            says("all_members", row.key) and len(row.key) < 30 and _FIELD.is_in(squash(" ".join(over)))
+        )
+        if is_of_all or (_FIELD.is_in(row.key) and len(row.key) < 90 and not says("asset_class", row.key)):
             rate = home_cells(note.headings, index, row.cells)
             if rate and lag in rate.cells and (rate.dated or not lag) and rate.scope not in FOREIGN:
-                yield 2 * (rate.scope is Scope.HOME), rate.value(lag), row.span
+                yield 2 * (rate.scope is Scope.HOME) + is_of_all, rate.value(lag), row.span
 
 
 def _durations_in_sentences(text: Text, note: Note) -> Iterator[_Found]:
@@ -62,7 +68,7 @@ def _stated(text: Text, note: Note, line: int, words: str, named: re.Match[str])
     after = _SENTENCE_END.split(_COMPARATIVE.sub("", words[named.start() :]))[0][:320]
     after = _NEXT_LINE.split(after)[0]
     counts = list(_YEARS.finditer(after))
-    if not counts:
+    if not counts or _YEARS.search(before):
         return None
     about = squash(before + after[: counts[0].start()])
     if says("bond_duration", about) or not says("liability_duration", about + squash(after)):
@@ -71,12 +77,14 @@ def _stated(text: Text, note: Note, line: int, words: str, named: re.Match[str])
     places = [scope for scope in scopes if scope in (Scope.HOME, *FOREIGN)]
     if places and Scope.HOME not in places:
         return None
-    places += [Scope.OTHER] * (places == [Scope.HOME] and Scope.OTHER in scopes[scopes.index(Scope.HOME) :])
+    places += [Scope.OTHER] * (
+        {*places} == {Scope.HOME} and Scope.OTHER in scopes[scopes.index(Scope.HOME) :]
+    )
     values = [_years(count) for count in counts]
     if len(values) > 1 and len(set(places)) > 1:
         values = (
             [values[places.index(Scope.HOME)]]
-            if len(places) == len(values) or places[0] is Scope.HOME is not places[1]
+            if len(places) == len(values) or (places[0] is Scope.HOME and places[-1] is not Scope.HOME)
             else [None]
         )
     elif len(values) > 1 and says("breakdown", squash(after[counts[0].end() : counts[1].start()])):

@@ -54,7 +54,7 @@ def effect_columns(
     headings: Headings, lines: list[str], cells: Sequence[Cell], values: list[float]
 ) -> list[EffectColumn]:
     """One for each cell, or none if the `lines` that head a table in bare text do not fit its columns."""
-    over, width, unnamed = " ".join(lines), len(cells), [None] * len(cells)
+    over, width, unnamed = "\n".join(lines), len(cells), [None] * len(cells)
 
     def targets(words: str) -> list[str]:
         # A title over bare headings can repeat one of them.

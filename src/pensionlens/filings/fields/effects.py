@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from pensionlens.filings.fields.declared import Field
 from pensionlens.filings.fields.effect_columns import EffectColumn, effect_columns, fields_in, targets_in
@@ -24,7 +24,7 @@ _WHAT_CHANGES = re.compile(
 _ONLY_A_CHANGE = re.compile(
     r"\b(?:(?:in|de)creased?|reduc\w{1,5}|rise|fall|higher|lower|plus|minus|by|of|in|the|an?|one|years?|impact|effect"
     r"|change|assumption|rate|per|cent|annum|percentage|basis|points?|bps?|pa|m|million|longer|shorter|older|younger"
-    r"|approximately|around)\b|[^a-z]"
+    r"|approximately|around|half|months)\b|[^a-z]"
 )
 _OTHER_WAY = re.compile(r"[ ,)(]{0,3}(?:(?:in|de)crease )?(?:or\b|and\b|/)")
 _MOST_HEADING_LINES, _MOST_LINES_APART, _MOST_BETWEEN_WAYS = 30, 14, 70
@@ -290,7 +290,7 @@ class _Reader:
         if step.way == 0 and len(found) > 1 and found[0].amount.percent == found[1].amount.percent:
             between = words[found[0].amount.end : found[1].amount.start]
             if _OTHER_WAY.match(between) and len(between) < _MOST_BETWEEN_WAYS:
-                return [replace(effect, step=step._replace(way=None)) for effect in found[:2]]
+                return found[:2]
         return found[:1]
 
 

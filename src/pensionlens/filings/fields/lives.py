@@ -19,6 +19,7 @@ from pensionlens.filings.scope.columns import names_over_columns
 from pensionlens.filings.scope.plans import FOREIGN, Scope
 from pensionlens.filings.scope.units import unit_in
 from pensionlens.filings.scope.weights import weights
+from pensionlens.filings.scope.years import years_in
 from pensionlens.filings.wording import WORDING, prints, says, squash
 
 _AGE, _LATER, _YEARS = (FIELDS[f"life_expectancy_{name}"] for name in ("age", "future_years", "male"))
@@ -53,6 +54,13 @@ class _Member:
         """Nearer words replace what they speak of. Any word of time replaces all such words."""
         timed = nearer.aged or nearer.when or nearer.later is not None
         base = replace(self, aged=None, later=None, when=None) if timed else self
+        if (
+            nearer.later is not None
+            and not (nearer.aged or self.age)
+            and self.aged
+            and _AGE.allows(self.aged)
+        ):
+            base = replace(base, age=self.aged)
         said = {one.name: getattr(nearer, one.name) for one in fields(nearer)}
         return replace(base, **{name: value for name, value in said.items() if value is not None})
 
@@ -214,6 +222,7 @@ def _member(words: str, year: int) -> _Member:
     words = _BRACKETED_YEAR.sub("", words)
     sexes, ages = set(_sexes(words)), {int(age) for age in _said("age", words)}
     aged = [int(age) for age in _said("aged", _MEMBER["age"].sub(" ", words))]
+    aged = aged or [year - int(born) for born in _said("born_in", words)]
     if len(set(aged)) > 1 and not ages:
         ages, aged = {max(aged)}, [min(aged)]
     later = {int(_NUMBER_WORDS.get(count.lower(), count)) for count in _said("later", words)}
@@ -338,16 +347,25 @@ def _life_cells(row: Row) -> tuple[Cell, ...]:
 
 def _across(cells: tuple[Cell, ...], heading: str, year: int) -> list[_Member]:
     """What each column's heading says of the member."""
+    dates = names_over_columns(cells, heading, years_in) or []
+    is_projected = any(date and date > year + 1 for date in dates) and all(
+        date and date >= year for date in dates
+    )
+    later = [(date or year) - year for date in dates] if is_projected else [None] * len(cells)
     if all(cell.heading for cell in cells):
-        return [_member(" ".join(cell.heading or ()), year) for cell in cells]
+        said = [_member(" ".join(cell.heading or ()), year) for cell in cells]
+        return [
+            one if years is None else replace(one, later=years)
+            for one, years in zip(said, later, strict=True)
+        ]
     families = (_sexes, lambda words: _said("aged", _MEMBER["age"].sub(" ", words)), _times)
     sexes, ages, times = (
         (len(set(family(heading))) > 1 and names_over_columns(cells, heading, family)) or [None] * len(cells)
         for family in families
     )
     return [
-        _Member(sex, aged=int(age) if age else None, when=when)
-        for sex, age, when in zip(sexes, ages, times, strict=True)
+        _Member(sex, aged=int(age) if age else None, later=years, when=when)
+        for sex, age, years, when in zip(sexes, ages, later, times, strict=True)
     ]
 
 

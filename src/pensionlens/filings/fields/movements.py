@@ -80,7 +80,7 @@ def _closing_row(rows: list[Row], opening: int) -> int | None:
             and abs(cell.value - total) <= 2.01 * 10.0**-cell.decimals
         ):
             return index
-        if index > opening + 2 and says("closing", row.key):
+        if index > opening + 2 and (says("closing", row.key) or (cell.nil and says("year_end", row.key))):
             return index if says("opening", rows[opening].key) else None
         if says("opening", row.key):
             return None

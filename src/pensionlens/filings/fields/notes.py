@@ -53,13 +53,13 @@ class Note:
         return Scope.ABROAD in self.places and Scope.HOME not in self.places
 
 
-def find_notes(text: Text, country: Country, year_end: date | None) -> list[Note]:
+def find_notes(text: Text, country: Country, year_end: date | None, sponsor: str = "") -> list[Note]:
     """The group's note, then any other passage with figures: a financial review's, or the parent company's.
 
     The group's note comes before the parent's, so it is the first that is rich in pension words.
     """
     passages = _passages(text)[:_MOST_PASSAGES]
-    notes = [(_note(text, passage, country, year_end), richness) for passage, richness in passages]
+    notes = [(_note(text, passage, country, year_end, sponsor), richness) for passage, richness in passages]
     full = [(note, richness) for note, richness in notes if note.balances and (note.rates or note.movements)]
     rich = [note for note, richness in full if richness >= full[0][1] / 3]
     first = min(rich, key=lambda note: note.passage.start, default=None)
@@ -81,11 +81,11 @@ def _passages(text: Text) -> list[tuple[range, int]]:
     ]
 
 
-def _note(text: Text, passage: range, country: Country, year_end: date | None) -> Note:
+def _note(text: Text, passage: range, country: Country, year_end: date | None, sponsor: str) -> Note:
     passage = _short_of_anothers_plan(text, passage)
     printed_rows, words = rebuild(text, passage), text.passage(passage.start, passage.stop)
     rows = with_assumptions_as_rows(printed_rows)
-    headings = Headings(rows, Plans(country, words), year_end)
+    headings = Headings(rows, Plans(country, words, sponsor), year_end)
     movements = find_movements(rows)
     packed = "".join(text.packed_lines[passage.start : passage.stop])
     printed = {round(cell.size, 4) for row in rows for cell in row.amounts}
@@ -123,7 +123,7 @@ def _note(text: Text, passage: range, country: Country, year_end: date | None) -
         places.add(Scope.ABROAD)
     if Scope.HOME in places and rates and all(rate.scope is Scope.ABROAD for rate in rates):
         # Where the country has no column of its own, its region's rate is the narrowest that is given.
-        rates = discount_rows(Headings(rows, Plans(country, words, with_region=True), year_end))
+        rates = discount_rows(Headings(rows, Plans(country, words, sponsor, with_region=True), year_end))
     own = any(
         one.assets and 1 < one.scale < 1e9 and not prints("shared_scheme", _before(text, headings, one, 90))
         for one in balances

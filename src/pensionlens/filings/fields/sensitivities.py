@@ -114,7 +114,15 @@ def _sides(effects: list[Effect], choice: Choice) -> _Sides:
     effects = [one for one in effects if field.prefer.search(squash(one.statement.text))] or effects
     effects = [one for one in effects if one.of_obligation] or effects
     effects = [one for one in effects if one.step.size == effects[0].step.size]
-    effects = [one for one in effects if not one.amount.percent] or effects
+    amounts = [one for one in effects if not one.amount.percent]
+    # An amount has more digits than the percentage beside it.
+    return _possible(amounts, choice) or _possible([one for one in effects if one.amount.percent], choice)
+
+
+def _possible(effects: list[Effect], choice: Choice) -> _Sides:
+    if not effects:
+        return []
+    field = effects[0].field
     by_way: dict[tuple[int, int | None], list[Effect]] = {}
     for effect in effects:
         by_way.setdefault((effect.statement.line, effect.step.way), []).append(effect)
@@ -148,7 +156,7 @@ def _of_columns(effects: list[Effect], choice: Choice) -> _Sides:
     if totals or len(sides) < 2:
         return (totals or sides)[:1]
     first, second = [size for size in sizes if size][:2]
-    either_way = effects[0].step.way in (0, None) and len(choice.schemes) == 1
+    either_way = effects[0].step.way == 0 and len(choice.schemes) == 1
     if max(abs(first / second), abs(second / first)) < _CONVEXITY and (first * second < 0 or either_way):
         return sides[:2]
     headed = len({effect.cell.heading for effect in effects}) == len(effects)
@@ -188,7 +196,8 @@ def _per_step_pct(sides: Sequence[_Side], obligation: float) -> float:
 def _cited(
     text: Text, note: Note, choice: Choice, duration: float | None, field: Field, tables: list[_Sides]
 ) -> Iterator[Figure]:
-    whole, owed, doubt = choice.obligation, _owed(choice), choice.doubt
+    whole, owed = choice.obligation, _owed(choice)
+    doubt = "" if len(tables) == 1 and tables[0][0].percent else choice.doubt
     each = [_per_step_pct(one, part) for one, part in zip(tables, owed, strict=False)]
     if summed := len(tables) == len(owed) > 1 and all(map(field.allows, each)):
         value = sum(pct * part for pct, part in zip(each, owed, strict=True)) / sum(owed)
@@ -224,7 +233,9 @@ def _cited(
     yield figure
     if field is _DISCOUNT and not summed and (changes := _changes(sides, whole)):
         for column, change in {"sensitivity_step": first.step.size, **changes}.items():
-            yield replace(figure, column=column, value=change, checks=figure.checks[-1:])
+            yield replace(
+                figure, column=column, value=change, checks=figure.checks[-1:], doubt=doubt or choice.doubt
+            )
 
 
 def _is_for_one_scheme(side: _Side, choice: Choice, duration: float | None) -> bool:

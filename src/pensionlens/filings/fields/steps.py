@@ -14,12 +14,12 @@ _POINTS = re.compile(
     re.IGNORECASE,
 )
 _YEARS = re.compile(
-    r"(?<![\d.,£$€])(?P<count>[123](?:\.0)?|\bone|\btwo|\ban?(?: extra| additional| further)?|(?P<months>12))"
+    r"(?<![\d.,£$€])(?P<count>[123](?:\.0)?|0?\.5|\b(?:a )?half(?: of)?(?: a)?|\bone|\btwo|\ban?(?: extra| additional| further)?|(?P<months>12|6|\bsix))"
     r"(?:[ -](?:additional|extra|more|further))?[ -]{0,2}(?(months)months|(?:year|yr)s?\b)",
     re.IGNORECASE,
 )
 _LARGE_STEPS = (1.5, 2, 3)
-_WORDS = {"half": 0.5, "onehalf": 0.5, "quarter": 0.25, "onequarter": 0.25, "two": 2.0}
+_WORDS = {"half": 0.5, "quarter": 0.25, "two": 2.0, "6": 0.5, "six": 0.5}
 _AMOUNT = re.compile(
     r"(?<![\w.,])(?:(?P<open>[(+-])|(?P<spaced>[(+]) )?(?:c\.? ?|US)?(?:(?P<sign>[£$€]) ?)?(?P<minus>[(-]?)"
     r"(?P<digits>\d{1,3}(?:,\d{3}){1,3}(?:\.\d{1,2})?|\d{1,7}(?:\.\d{1,3})?)\)? ?"
@@ -66,11 +66,7 @@ def steps_in(words: str, unit: str) -> list[Step]:
         if printed is None:
             size = int(match["points"]) / 100
         else:
-            size = (
-                float(printed)
-                if printed[0] in "0123." and printed != "12"
-                else _WORDS.get(squash(printed), 1.0)
-            )
+            size = _size(printed.lower())
         # A step is a round number.
         if size in _LARGE_STEPS or (0 < size <= 1 and abs(size * 20 - round(size * 20)) < 1e-9):
             way = _way(
@@ -78,6 +74,12 @@ def steps_in(words: str, unit: str) -> list[Step]:
             )
             found.append(Step(size, way, *match.span()))
     return found
+
+
+def _size(printed: str) -> float:
+    if printed[0] in "0123." and printed != "12":
+        return float(printed)
+    return next((size for word, size in _WORDS.items() if word in printed), 1.0)
 
 
 def _way(before: str, after: str) -> int | None:
@@ -88,7 +90,7 @@ def _way(before: str, after: str) -> int | None:
     if _BOTH_WAYS.search(before[-28 if way_in(squash(before)) else 0 :] + after) and not one_way:
         return 0
     signed = {"+": 1, "-": -1, "(": -1}.get(before[-1:]) or {"+": 1}.get(before.rstrip()[-1:])
-    return signed or way_in(squash(before)) or None
+    return signed or way_in(squash(before)) or way_in(squash(after)[:12]) or None
 
 
 def way_in(key: str) -> int:

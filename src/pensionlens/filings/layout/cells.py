@@ -108,8 +108,8 @@ _LETTER_SPACED = re.compile(
 _FORMULA = re.compile(
     r"(?<=[a-z%)] )[A-Z]{3,4} ?(?:[+-]|plus|less|minus) ?\d(?:\.\d{1,2})? ?%(?= [A-Z]{3}| ?$| \d| n/a)"
 )
-_YEARS_AT_END = re.compile(r"(?:\d ?years? \d\d(?:\.\d\d?)?|\d\.\d) ?years?$")
-_IN_YEARS = re.compile(r"(?<=\d) ?years?(?= \d| ?$| -| n/a)")
+_CELLS_IN_YEARS = re.compile(r"\d ?y(?:ea)?rs? \d\d(?:\.\d\d?)? ?y(?:ea)?rs?|\d\.\d ?y(?:ea)?rs?$")
+_IN_YEARS = re.compile(r"(?<=\d) ?y(?:ea)?rs?(?= [\dA-Z]| ?$| -| n/a)")
 _AMOUNT = re.compile(r"\d[.,]\d|\(\d")
 _HAS_FIGURE = re.compile(r"[\d?-]|n/a|nil", re.IGNORECASE)
 
@@ -154,7 +154,7 @@ def split_rows(line: str) -> list[tuple[str, tuple[Cell, ...]]]:
         return [(line, ())] if line else []
     if _LETTER_SPACED.search(line) and not _AMOUNT.search(line):
         return [(line, ())]
-    line = _FORMULA.sub("n/a", _IN_YEARS.sub("", line) if _YEARS_AT_END.search(line[-30:]) else line)
+    line = _FORMULA.sub("n/a", _IN_YEARS.sub("", line) if _CELLS_IN_YEARS.search(line) else line)
     for pattern, replacement in _REPAIRS:
         line = pattern.sub(replacement, line)
     tokens = line.split()

@@ -68,7 +68,8 @@ _COMMA_THOUSANDS = re.compile(r"\d,\d{3}\b")
 _CAPITALISED_END = re.compile(r" [A-Z]\w{1,20}$")
 _NEW_HEADING = re.compile(r" (?=[A-Z][a-z]|[A-Z]{3} [a-z])")
 _LONG_WORD = re.compile(r"\b[a-z]{4}")
-_UNFINISHED = re.compile(r"\b(?:of|the|in|and|for|to|on|at|defined|benefit|scheme|plan)$")
+_NEEDS_MORE = re.compile(r"(?:\b(?:of|the|in|and|for|to|on|at)| -)$")
+_UNFINISHED = re.compile(rf"{_NEEDS_MORE.pattern}|\b(?:defined|benefit|scheme|plan)$")
 
 
 def rebuild(text: Text, passage: range) -> list[Row]:
@@ -125,7 +126,7 @@ class _Grid:
         if row is None or not row.is_placed or not 0 < len(self.above) <= _MOST_WRAPS:
             return
         if self.above[0].line == row.line + 1 and not any(
-            words.heads_columns or (words.text[0].isupper() and not _UNFINISHED.search(row.label))
+            words.heads_columns or (words.text[0].isupper() and not _NEEDS_MORE.search(row.label))
             for words in self.above
         ):
             label = " ".join([row.label, *(words.text for words in self.above)])

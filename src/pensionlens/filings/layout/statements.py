@@ -21,6 +21,9 @@ _GOES_ON = re.compile(
 _ENDS_IN_A_FIGURE = re.compile(r"(?:[\d%)]|\dm|years|n/a|per cent| -)$")
 _ONLY_FIGURES = re.compile(r"[-+(£$€ ]{0,4}\d[\d.,()%m£$€ -]{0,60}")
 _SPLIT_FIGURE = re.compile(r"(?<=\b\d\.) (?=\d{1,2}(?!\d| [A-Z]))|(?<=\d) (?=\.\d|,\d{3})")
+_BESIDE_A_ROW = re.compile(
+    r"(.{40,160}[a-z%.,)]) ((?!Group|Scheme|Plan|Company)[A-Z][a-z]{2,14} [a-z][^A-Z]{3,70}(?: \(?[\d,.]{1,9}\)?%?){2,8})"
+)
 _A_MARK = re.compile(r"[1-9]|\([1-9a-f]\)|[*†‡]{1,3}")
 _A_HEADING = re.compile(r"(?:19|20)\d\d\b|[£$€]'? ?000")
 _COMPARATIVE = re.compile(
@@ -61,6 +64,13 @@ def statements(text: Text, passage: range, rows: Sequence[Row]) -> list[Statemen
             or _A_MARK.fullmatch(words)
             or (is_furniture and not (run and _GOES_ON.search(run[-1][1])))
         ):
+            continue
+        beside = None if row or text.source[line].pieces else _BESIDE_A_ROW.fullmatch(words)
+        if beside and (words[0].islower() or is_prose(beside[1])):
+            # Two columns of a page, read across: a sentence's line, and then a row of the table beside it.
+            found += _split(run)
+            found.append(Statement(line, line, beside[2]))
+            run = []
             continue
         alone = row is not None or len(text.source[line].pieces) > 1 or text.source[line].title
         if run and (alone or len(run) == _MOST_LINES or not _continues(run[-1][1], words)):

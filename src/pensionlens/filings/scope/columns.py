@@ -329,11 +329,15 @@ def names_over_columns(
 ) -> list[_Name | None] | None:
     """Which of a family of words, such as the sexes, heads each cell; or None if that cannot be told.
 
-    In bare text only their order is known. Words that are fewer than the columns then span them equally.
+    In bare text only their order is known. A line with one for each column stands, and words that are fewer than the
+    columns span them equally.
     """
     if all(cell.heading for cell in cells):
         return [next(reversed(names_in(" ".join(cell.heading or ()))), None) for cell in cells]
-    names: list[_Name | None] = [*names_in(bare_heading)] or [None]
+    lines = [names for line in bare_heading.split("\n") if len(names := names_in(line)) == len(cells) > 1]
+    names: list[_Name | None] = [*(lines[-1] if lines else names_in(bare_heading.replace("\n", " ")))] or [
+        None
+    ]
     names = names[:1] if len(set(names)) == 1 else names
     if len(names) >= len(cells):
         return names[-len(cells) :]

@@ -49,7 +49,9 @@ def _scope_pattern(country: Country, with_region: bool) -> re.Pattern[str]:
     words = {"abroad": abroad, "home": home} | WORDING["headings"]
     words["health"] = words["health"] + WORDING["health"][country]
     groups = "|".join(f"(?P<{scope}>{whole_words(listed)})" for scope, listed in words.items())
-    return re.compile(rf"(?<![A-Za-z.])(?=[A-Za-z])(?:{groups})(?![A-Za-z$])(?!(?<=retirement){_NO_PLAN})")
+    return re.compile(
+        rf"(?<![A-Za-z.])(?=[A-Za-z])(?:{groups})(?![A-Za-z$])(?!(?<=retirement){_NO_PLAN})(?<!ill.health)(?<!normal health)"
+    )
 
 
 def _short_names(words: str, pattern: re.Pattern[str]) -> list[tuple[re.Pattern[str], Scope]]:
@@ -90,19 +92,27 @@ def _spelt(name: str) -> re.Pattern[str]:
 
 
 class Plans:
-    """Reads the words of one note, with the short names that the note's `words` give its schemes.
+    """Reads the words of one note, with the short names that the note's `words` give the `sponsor`'s schemes.
 
     `with_region` counts the country's part of the world as home.
     """
 
-    def __init__(self, country: Country, words: str = "", with_region: bool = False) -> None:
+    def __init__(
+        self, country: Country, words: str = "", sponsor: str = "", with_region: bool = False
+    ) -> None:
         self.country, self._pattern = country, _scope_pattern(country, with_region)
         self._short_names = _short_names(words, self._pattern)
+        # "Acme International plc" has British schemes that bear its name.
+        foreign = [
+            one for one in self._pattern.finditer(sponsor) if Scope(one.lastgroup) in FOREIGN and one.start()
+        ]
+        self._own_name = sponsor[: foreign[-1].end()] if foreign else ""
         self._scopes: dict[str, list[Scope]] = {}
 
     def scopes_in(self, text: str) -> list[Scope]:
         if text not in self._scopes:
-            found = [(match.start(), Scope(match.lastgroup)) for match in self._pattern.finditer(text)]
+            words = text.replace(self._own_name, "x" * len(self._own_name))
+            found = [(match.start(), Scope(match.lastgroup)) for match in self._pattern.finditer(words)]
             found += [
                 (match.start(), scope) for name, scope in self._short_names for match in name.finditer(text)
             ]
