@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from math import inf
 
 from pensionlens.filings.fields.assumptions import (
     DISCOUNT,
@@ -37,7 +38,7 @@ def read_rates(text: Text, notes: list[Note], choice: Choice | None, lag: int) -
         if best := _surest(note.headings, note.rates, lag):
             return [
                 *_discount_rate(text, note, choice, best, lag),
-                *_companions(text, note, choice, best[0], lag),
+                *_in_order(list(_companions(text, note, choice, best[0], lag))),
             ]
     stated = (_stated(text, note, DISCOUNT, lag) for note in notes)
     return [figure for figure in stated if figure][:1]
@@ -163,6 +164,17 @@ def _companions(text: Text, note: Note, choice: Choice | None, discount: Rate, l
 
 def _has_lost_a_cell(row: Row, discount: Rate, beside: Row) -> bool:
     return not row.is_placed and len(row.cells) < min(len(discount.cells), len(beside.cells), 2)
+
+
+def _in_order(figures: list[Figure]) -> list[Figure]:
+    """No basis has CPI above RPI, so one of the two labels is on another row's figures."""
+    rates = {figure.column: float(figure.value) for figure in figures if not figure.doubt}
+    if rates.get("cpi_rate", -inf) <= rates.get("rpi_rate", inf):
+        return figures
+    return [
+        replace(one, doubt="It is above the RPI beside it.") if one.column == "cpi_rate" else one
+        for one in figures
+    ]
 
 
 def _key(note: Note, index: int) -> str:

@@ -14,7 +14,8 @@ _POINTS = re.compile(
     re.IGNORECASE,
 )
 _YEARS = re.compile(
-    r"(?<![\d.,£$€])(?P<count>[123](?:\.0)?|0?\.5|\b(?:a )?half(?: of)?(?: a)?|\bone|\btwo|\ban?(?: extra| additional| further)?|(?P<months>12|6|\bsix))"
+    r"(?<![\d.,£$€])(?P<count>[123](?:\.0)?|0?\.5|\b(?:a )?half(?: of)?(?: a)?|\bone|\btwo"
+    r"|\ban?(?: extra| additional| further)?|(?P<months>12|6|\bsix))"
     r"(?:[ -](?:additional|extra|more|further))?[ -]{0,2}(?(months)months|(?:year|yr)s?\b)",
     re.IGNORECASE,
 )
@@ -63,10 +64,7 @@ def steps_in(words: str, unit: str) -> list[Step]:
     for match in (_YEARS if unit == "years" else _POINTS).finditer(words):
         named = match.groupdict()
         printed = named.get("percent") or named.get("count") or named.get("words")
-        if printed is None:
-            size = int(match["points"]) / 100
-        else:
-            size = _size(printed.lower())
+        size = int(match["points"]) / 100 if printed is None else _size(printed.lower())
         # A step is a round number.
         if size in _LARGE_STEPS or (0 < size <= 1 and abs(size * 20 - round(size * 20)) < 1e-9):
             way = _way(

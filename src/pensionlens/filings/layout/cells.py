@@ -59,7 +59,7 @@ _LONGEST_FIGURE, _LAST_CELL = 60, 24
 _TWO_FIGURES = re.compile(
     r"[\d?][^a-zA-Z]{0,6}(?:[a-z.]{1,6}[^a-zA-Z]{0,4}){0,2}[ (%)][\d?n-]|[-al] [\d(£$€]"
 )
-_NIL = re.compile(r"-%?|n/?a%?|n\.a\.?|£?nil%?|none", re.IGNORECASE)
+_NIL = re.compile(r"[£$€]?-%?|n/?a%?|n\.a\.?|£?nil%?|none", re.IGNORECASE)
 # A scan's figure that could not be read surely still holds its place.
 _ILLEGIBLE = re.compile(r"[(£$€-]{0,3}\?[?,.]{0,18}[)%m]{0,2}")
 _YEAR = re.compile(r"\(?(?:19[89]|20[0-4])\d\)?%?")
@@ -208,6 +208,8 @@ def _cell(token: str) -> Cell | None:
 
 def _is_wording(tokens: list[str], place: int) -> bool:
     """Whether a number is the day of a date, or numbers a note or a standard."""
+    if tokens[max(place - 2, 0) : place] == ["born", "in"]:
+        return True
     if len(tokens[place]) > 3 or not tokens[place].rstrip(")").isdigit():
         return False
     before = tokens[place - 1].lower() if place else ""

@@ -22,7 +22,8 @@ _ENDS_IN_A_FIGURE = re.compile(r"(?:[\d%)]|\dm|years|n/a|per cent| -)$")
 _ONLY_FIGURES = re.compile(r"[-+(£$€ ]{0,4}\d[\d.,()%m£$€ -]{0,60}")
 _SPLIT_FIGURE = re.compile(r"(?<=\b\d\.) (?=\d{1,2}(?!\d| [A-Z]))|(?<=\d) (?=\.\d|,\d{3})")
 _BESIDE_A_ROW = re.compile(
-    r"(.{40,160}[a-z%.,)]) ((?!Group|Scheme|Plan|Company)[A-Z][a-z]{2,14} [a-z][^A-Z]{3,70}(?: \(?[\d,.]{1,9}\)?%?){2,8})"
+    r"(.{40,160}[a-z%.,)]) "
+    r"((?!Group|Scheme|Plan|Company)[A-Z][a-z]{2,14} [a-z][^A-Z]{3,70}(?: \(?[\d,.]{1,9}\)?%?){2,8})"
 )
 _A_MARK = re.compile(r"[1-9]|\([1-9a-f]\)|[*†‡]{1,3}")
 _A_HEADING = re.compile(r"(?:19|20)\d\d\b|[£$€]'? ?000")

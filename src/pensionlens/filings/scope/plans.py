@@ -50,7 +50,8 @@ def _scope_pattern(country: Country, with_region: bool) -> re.Pattern[str]:
     words["health"] = words["health"] + WORDING["health"][country]
     groups = "|".join(f"(?P<{scope}>{whole_words(listed)})" for scope, listed in words.items())
     return re.compile(
-        rf"(?<![A-Za-z.])(?=[A-Za-z])(?:{groups})(?![A-Za-z$])(?!(?<=retirement){_NO_PLAN})(?<!ill.health)(?<!normal health)"
+        rf"(?<![A-Za-z.])(?=[A-Za-z])(?:{groups})(?![A-Za-z$])"
+        rf"(?!(?<=retirement){_NO_PLAN})(?<!ill.health)(?<!normal health)"
     )
 
 
