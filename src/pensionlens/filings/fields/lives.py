@@ -4,10 +4,11 @@ import re
 from bisect import bisect_left
 from collections import Counter
 from collections.abc import Generator, Iterator
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 
 from pensionlens.filings.fields.assumptions import home_cells
 from pensionlens.filings.fields.declared import FIELDS, Field, fields_of
+from pensionlens.filings.fields.members import Member, ages_in, member_in, members_over, sexes_in
 from pensionlens.filings.fields.notes import Note
 from pensionlens.filings.layout.cells import Cell
 from pensionlens.filings.layout.grid import Row
@@ -15,23 +16,16 @@ from pensionlens.filings.layout.statements import Statement
 from pensionlens.filings.layout.text import Text
 from pensionlens.filings.records import WEIGHTED, Figure
 from pensionlens.filings.scope.choice import Choice
-from pensionlens.filings.scope.columns import names_over_columns
 from pensionlens.filings.scope.plans import FOREIGN, Scope
 from pensionlens.filings.scope.units import unit_in
 from pensionlens.filings.scope.weights import weights
-from pensionlens.filings.scope.years import years_in
-from pensionlens.filings.wording import WORDING, prints, says, squash
+from pensionlens.filings.wording import prints, says, squash
 
 _AGE, _LATER, _YEARS = (FIELDS[f"life_expectancy_{name}"] for name in ("age", "future_years", "male"))
 _MOST_ROWS_BETWEEN, _WIDEST_GAP_YEARS = 3, 10
 _NEAR_LINES, _SAME_BASIS_LINES = 7, 60
 _AGES_AT_DEATH = (78, 99)
-_MEMBER = {
-    name: re.compile("|".join(patterns), re.IGNORECASE) for name, patterns in WORDING["member"].items()
-}
-_NUMBER_WORDS = {word: number for number, word in enumerate(WORDING["numbers"]["words"], 1)}
 _NEXT_CLAUSE = re.compile(r"[,;]| and | or | while | whilst ")
-_BRACKETED_YEAR = re.compile(r"\((?:19|20)\d\d[,:][^()]{0,20}\)")
 _STATED = re.compile(
     r"(?<![\d.])(?<!in )(?:(?P<to>(?<=to )|(?<=to age )|(?<=until )|(?<=until age )|(?<=the age of ))(?=[89]\d))?"
     r"(?P<years>\d\d(?:\.\d\d?)?)"
@@ -41,33 +35,8 @@ _STATED = re.compile(
 
 
 @dataclass(frozen=True)
-class _Member:
-    """Whom a figure is for, as far as some words say. Life counts from `age`, which is `later` years away."""
-
-    sex: str | None = None
-    age: int | None = None
-    aged: int | None = None
-    later: int | None = None
-    when: str | None = None
-
-    def then(self, nearer: "_Member") -> "_Member":
-        """Nearer words replace what they speak of. Any word of time replaces all such words."""
-        timed = nearer.aged or nearer.when or nearer.later is not None
-        base = replace(self, aged=None, later=None, when=None) if timed else self
-        if (
-            nearer.later is not None
-            and not (nearer.aged or self.age)
-            and self.aged
-            and _AGE.allows(self.aged)
-        ):
-            base = replace(base, age=self.aged)
-        said = {one.name: getattr(nearer, one.name) for one in fields(nearer)}
-        return replace(base, **{name: value for name, value in said.items() if value is not None})
-
-
-@dataclass(frozen=True)
 class _Life:
-    member: _Member
+    member: Member
     years: float
     span: tuple[int, int]
     is_home: bool
@@ -194,7 +163,7 @@ def _with_ages(found: list[_Life]) -> list[_Life]:
         younger = member.aged is not None and not _AGE.allows(member.aged)
         when = ("future" if later else "now") if later is not None else "future" if younger else member.when
         if (age is None or _AGE.allows(age)) and (later or 0) >= 0:
-            settled.append(replace(life, member=_Member(member.sex, age, None, later, when)))
+            settled.append(replace(life, member=Member(member.sex, age, None, later, when)))
     # A figure with no time is today's, unless another is.
     today = {life.member.sex for life in settled if life.member.when == "now"}
     return [
@@ -205,38 +174,6 @@ def _with_ages(found: list[_Life]) -> list[_Life]:
     ]
 
 
-def _said(name: str, words: str) -> list[str]:
-    return [next(filter(None, match.groups()), match[0]) for match in _MEMBER[name].finditer(words)]
-
-
-def _sexes(words: str) -> list[str]:
-    return ["female" if word.lower().startswith(("f", "w")) else "male" for word in _said("sex", words)]
-
-
-def _times(words: str) -> list[str]:
-    found = [(match.start(), when) for when in ("future", "now") for match in _MEMBER[when].finditer(words)]
-    return [when for _, when in sorted(found)]
-
-
-def _member(words: str, year: int) -> _Member:
-    words = _BRACKETED_YEAR.sub("", words)
-    sexes, ages = set(_sexes(words)), {int(age) for age in _said("age", words)}
-    aged = [int(age) for age in _said("aged", _MEMBER["age"].sub(" ", words))]
-    aged = aged or [year - int(born) for born in _said("born_in", words)]
-    if len(set(aged)) > 1 and not ages:
-        ages, aged = {max(aged)}, [min(aged)]
-    later = {int(_NUMBER_WORDS.get(count.lower(), count)) for count in _said("later", words)}
-    later = later or {int(date) - year for date in _said("retiring_in", words) if 0 <= int(date) - year < 50}
-    times = set(_times(words))
-    return _Member(
-        sexes.pop() if len(sexes) == 1 else None,
-        ages.pop() if len(ages) == 1 else None,
-        aged[-1] if aged else None,
-        later.pop() if len(later) == 1 else None,
-        "future" if "future" in times else "now" if times else None,
-    )
-
-
 def _is_a_life(years: float) -> bool:
     return _YEARS.allows(years) or _AGES_AT_DEATH[0] <= years <= _AGES_AT_DEATH[1]
 
@@ -244,7 +181,7 @@ def _is_a_life(years: float) -> bool:
 def _in_tables(note: Note, lag: int, year: int) -> Iterator[_Life]:
     """A title or an earlier label holds for the rows below it, until other words replace it."""
     headings = note.headings
-    member: _Member | None = None
+    member: Member | None = None
     heading, last = "", 0
     sentences = [one for one in note.statements if one.prose]
     for index, row in enumerate(headings.rows):
@@ -252,14 +189,14 @@ def _in_tables(note: Note, lag: int, year: int) -> Iterator[_Life]:
         if row.after_prose or (member is None and row.above):
             before = sentences[: bisect_left(sentences, row.first_line, key=lambda one: one.line)][-1:]
             introduction = before[0].text if before and row.after_prose else ""
-            said = _member(introduction, year)
+            said = member_in(introduction, year)
             about = _is_of_lives(introduction + over)
-            member, heading, last = _Member(said.sex, said.age) if about else None, "", index
-        if (_sexes(row.label) and not unit_in(over)) or any(
+            member, heading, last = Member(said.sex, said.age) if about else None, "", index
+        if (sexes_in(row.label) and not unit_in(over)) or any(
             map(_is_of_lives, (row.label, *(one.text for one in row.heading_lines)))
         ):
-            member, last = member or _Member(), index
-        elif index - last > _MOST_ROWS_BETWEEN or (unit_in(over) and not _sexes(row.label)):
+            member, last = member or Member(), index
+        elif index - last > _MOST_ROWS_BETWEEN or (unit_in(over) and not sexes_in(row.label)):
             member = None
         cells = _life_cells(row)
         if member is None or not cells:
@@ -267,21 +204,19 @@ def _in_tables(note: Note, lag: int, year: int) -> Iterator[_Life]:
         last, label = index, row.label
         if cells != row.cells or label.isdigit():
             label += f" aged {label if label.isdigit() else int(row.cells[0].value)}"
-        if len(_sexes(row.label)) > 1 and not cells[0].pair:
+        if len(sexes_in(row.label)) > 1 and not cells[0].pair:
             # A row with no label of its own takes the line of headings for one.
             over += f" {row.label}"
         for words in row.heading_lines:
-            said = _member(words.text, year)
-            is_across = (
-                words.heads_columns or len(_sexes(words.text)) > 1 or len(_said("aged", words.text)) > 2
-            )
-            member = member.then(_Member(age=said.age) if is_across else said)
+            said = member_in(words.text, year)
+            is_across = words.heads_columns or len(sexes_in(words.text)) > 1 or len(ages_in(words.text)) > 2
+            member = member.then(Member(age=said.age) if is_across else said)
         heading = over if row.heading_lines and (not heading or headings.years_in(over)) else heading
-        member = member.then(_member(label, year))
+        member = member.then(member_in(label, year))
         rate = home_cells(headings, index, cells) if not says("not_a_life", row.key) else None
         if rate is None or rate.scope in FOREIGN or (lag and not rate.dated):
             continue
-        across = _across(cells, heading, year)
+        across = members_over(cells, heading, year)
         if rate.scope is Scope.UNCLEAR and len(set(across)) < len(cells):
             continue
         if rate.scope is not Scope.HOME and _seems_abroad(note, row.line, rate.scope is Scope.OTHER):
@@ -292,7 +227,7 @@ def _in_tables(note: Note, lag: int, year: int) -> Iterator[_Life]:
         for cell, column in zip(cells, across, strict=True):
             if any(cell is one for one in own) and (cell.second is None or cell.pair):
                 whose = member.then(column)
-                sexes = _sexes(row.label) or _sexes(heading)
+                sexes = sexes_in(row.label) or sexes_in(heading)
                 halves = (
                     zip(sexes, (cell.value, cell.second or 0), strict=False)
                     if cell.pair
@@ -331,7 +266,11 @@ def _life_cells(row: Row) -> tuple[Cell, ...]:
     if not row.is_placed and len(cells) > 1 and 35 <= cells[0].value <= 70 and not cells[0].decimals:
         cells = cells[1:]
     figures = [cell for cell in cells if not cell.nil]
-    is_bare = not (row.is_placed or any(cell.decimals for cell in cells) or _MEMBER["aged"].search(row.label))
+    is_bare = not (
+        row.is_placed
+        or any(cell.decimals for cell in cells)
+        or (ages_in(row.label) or member_in(row.label, 0).age)
+    )
     if is_bare and (len(cells) == 1 or abs(cells[0].value - cells[1].value) > _WIDEST_GAP_YEARS):
         return ()  # A page's number and a note's can end a line.
     return (
@@ -345,37 +284,13 @@ def _life_cells(row: Row) -> tuple[Cell, ...]:
     )
 
 
-def _across(cells: tuple[Cell, ...], heading: str, year: int) -> list[_Member]:
-    """What each column's heading says of the member."""
-    dates = names_over_columns(cells, heading, years_in) or []
-    is_projected = any(date and date > year + 1 for date in dates) and all(
-        date and date >= year for date in dates
-    )
-    later = [(date or year) - year for date in dates] if is_projected else [None] * len(cells)
-    if all(cell.heading for cell in cells):
-        said = [_member(" ".join(cell.heading or ()), year) for cell in cells]
-        return [
-            one if years is None else replace(one, later=years)
-            for one, years in zip(said, later, strict=True)
-        ]
-    families = (_sexes, lambda words: _said("aged", _MEMBER["age"].sub(" ", words)), _times)
-    sexes, ages, times = (
-        (len(set(family(heading))) > 1 and names_over_columns(cells, heading, family)) or [None] * len(cells)
-        for family in families
-    )
-    return [
-        _Member(sex, aged=int(age) if age else None, later=years, when=when)
-        for sex, age, years, when in zip(sexes, ages, later, times, strict=True)
-    ]
-
-
 def _in_sentences(note: Note, year: int) -> Iterator[_Life]:
-    member, since = _Member(), 99
+    member, since = Member(), 99
     for statement in note.statements:
         key = squash(statement.text)
         since = 0 if says("life", key) or (since < 3 and _STATED.search(statement.text)) else since + 1
         if since > 3:
-            member = _Member()
+            member = Member()
             continue
         places = note.headings.places_in(statement.text) - {Scope.HEALTH}
         section = note.headings.section_places(statement.line)
@@ -387,21 +302,21 @@ def _in_sentences(note: Note, year: int) -> Iterator[_Life]:
 
 
 def _in_sentence(
-    statement: Statement, member: _Member, year: int, is_home: bool
-) -> Generator[_Life, None, _Member]:
+    statement: Statement, member: Member, year: int, is_home: bool
+) -> Generator[_Life, None, Member]:
     """Returns the member last spoken of, whom the next sentence may go on with."""
     words = statement.this_year
     found = [match for match in _STATED.finditer(words) if _is_a_life(float(match["years"]))]
     if not found:
-        return member.then(_Member(age=_member(words, year).age))
-    sexes = _sexes(words)
+        return member.then(Member(age=member_in(words, year).age))
+    sexes = sexes_in(words)
     edges = [0, *(edge for match in found for edge in match.span()), len(words)]
     gaps = [words[start:end] for start, end in zip(edges[::2], edges[1::2], strict=True)]
     for place, match in enumerate(found):
         # The words after a figure, as far as the next clause, are its own too.
         before = _NEXT_CLAUSE.split(gaps[place], 1)[-1] if place else gaps[0]
         after = _NEXT_CLAUSE.split(gaps[place + 1], 1)[0]
-        member = member.then(_member(f"{before} , {after}", year))
+        member = member.then(member_in(f"{before} , {after}", year))
         sex = sexes[place] if len(sexes) == len(found) else member.sex
         yield _Life(replace(member, sex=sex), float(match["years"]), statement.span, is_home)
     return member

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
-from math import inf
 
 from pensionlens.filings.fields.assumptions import (
     DISCOUNT,
@@ -15,6 +14,7 @@ from pensionlens.filings.fields.assumptions import (
     rate_in,
 )
 from pensionlens.filings.fields.declared import Field, fields_of
+from pensionlens.filings.fields.indices import in_order, of_index, with_its_index
 from pensionlens.filings.fields.notes import Note
 from pensionlens.filings.layout.cells import Cell
 from pensionlens.filings.layout.grid import Row
@@ -28,7 +28,6 @@ from pensionlens.filings.scope.weights import weights
 from pensionlens.filings.wording import says, squash
 
 _RANKS = [(Scope.HOME,), (Scope.UNSTATED, Scope.SCHEME), (Scope.PARENT,), (Scope.UNCLEAR,), (Scope.OTHER,)]
-_INDICES = ("rpi", "cpi")
 _Source = tuple[Row, Cell]
 
 
@@ -38,7 +37,7 @@ def read_rates(text: Text, notes: list[Note], choice: Choice | None, lag: int) -
         if best := _surest(note.headings, note.rates, lag):
             return [
                 *_discount_rate(text, note, choice, best, lag),
-                *_in_order(list(_companions(text, note, choice, best[0], lag))),
+                *in_order(list(_companions(text, note, choice, best, lag))),
             ]
     stated = (_stated(text, note, DISCOUNT, lag) for note in notes)
     return [figure for figure in stated if figure][:1]
@@ -121,103 +120,47 @@ def _one_value(
     return text.cite(field.column, found.mean(values), *spans, checks=checks, cell=cell)
 
 
-def _companions(text: Text, note: Note, choice: Choice | None, discount: Rate, lag: int) -> Iterator[Figure]:
-    headings, rows = note.headings, note.headings.rows
-    tables = [discount, *(rate for rate in _surest(headings, note.rates, lag) if rate is not discount)]
-    beside = dict.fromkeys(index for rate in tables for index in _same_table(headings, rate.index))
-    starts = {headings.table_start(rate.index) for rate in tables}
-    within = {rows[index].line for index in beside if headings.table_start(index) in starts}
-    for field in fields_of("assumptions"):
-        if field is DISCOUNT:
+def _companions(
+    text: Text, note: Note, choice: Choice | None, best: list[Rate], lag: int
+) -> Iterator[Figure]:
+    """The other assumptions, from the tables of the `best` rows of the discount rate."""
+    rows, discount = note.headings.rows, best[0]
+    for field in (field for field in fields_of("assumptions") if field is not DISCOUNT):
+        if not (sources := _beside(note, best, field, lag)):
+            # CPI is often given in a sentence below a table that has RPI.
+            yield from filter(None, [field.index == "cpi" and _stated(text, note, field, lag)])
             continue
-        found = [
-            (key, (rows[index], cell))
-            for index in beside
-            if (key := _key(note, index)) and field.names(key) and not has_a_step(rows[index])
-            and (rate := rate_in(headings, index)) and rate.scope is discount.scope
-            for printed in rate.cells.get(lag, [])
-            if (cell := _of_index(field, key, printed)) and field.allows(cell.value)
-        ]  # fmt: skip
-        found = [item for item in found if item[1][0].line in within] or found
-        sources = [source for key, source in found if field.prefer.search(key)] or [one for _, one in found]
-        if sources:
-            figure = _one_value(text, note, choice, field, sources, lag, ("beside the discount rate",))
-            if _has_lost_a_cell(sources[0][0], discount, rows[discount.index]):
-                figure = replace(
-                    figure, doubt="Its row lacks a cell, and the text does not show which year's."
-                )
-            own = {cell.value for row, cell in sources if abs(row.line - rows[discount.index].line) < 15}
-            if (
-                figure.doubt
-                and len(tables) > 1
-                and own == {figure.value}
-                and first_is_main(note.balances, lag)
-            ):
-                figure = replace(figure, doubt="")
-            yield figure
-        elif field.index == "cpi" and (stated := _stated(text, note, field, lag)):
-            yield stated
+        figure = _one_value(text, note, choice, field, sources, lag, ("beside the discount rate",))
+        of_first = {cell.value for row, cell in sources if abs(row.line - rows[discount.index].line) < 15}
+        if len(best) > 1 and of_first == {figure.value} and first_is_main(note.balances, lag):
+            figure = replace(figure, doubt="")
+        if _has_lost_a_cell(sources[0][0], discount, rows[discount.index]):
+            figure = replace(figure, doubt="Its row lacks a cell, and the text does not show which year's.")
+        yield figure
     for field in fields_of("cost_assumptions"):
-        if headings.country in field.countries:
+        if note.headings.country in field.countries:
             yield from _for_the_cost(text, note, choice, field, lag)
+
+
+def _beside(note: Note, best: list[Rate], field: Field, lag: int) -> list[_Source]:
+    """The field's cells in the discount rate's own tables, or failing that, in those next to them."""
+    headings, rows = note.headings, note.headings.rows
+    near = list(dict.fromkeys(index for rate in best for index in _same_table(headings, rate.index)))
+    found: list[tuple[int, str, Cell]] = []
+    for index in near:
+        key = with_its_index(note, index, near)
+        rate = rate_in(headings, index) if field.names(key) and not has_a_step(rows[index]) else None
+        if rate and rate.scope is best[0].scope:
+            cells = (of_index(field, key, cell) for cell in rate.cells.get(lag, []))
+            found += [(index, key, cell) for cell in cells if cell and field.allows(cell.value)]
+    starts = {headings.table_start(rate.index) for rate in best}
+    found = [one for one in found if headings.table_start(one[0]) in starts] or found
+    found = [one for one in found if field.prefer.search(one[1])] or found
+    return [(rows[index], cell) for index, _, cell in found]
 
 
 def _has_lost_a_cell(row: Row, discount: Rate, beside: Row) -> bool:
     return not row.is_placed and len(row.cells) < min(len(discount.cells), len(beside.cells), 2)
-
-
-def _in_order(figures: list[Figure]) -> list[Figure]:
-    """No basis has CPI above RPI, so one of the two labels is on another row's figures."""
-    rates = {figure.column: float(figure.value) for figure in figures if not figure.doubt}
-    if rates.get("cpi_rate", -inf) <= rates.get("rpi_rate", inf):
-        return figures
-    return [
-        replace(one, doubt="It is above the RPI beside it.") if one.column == "cpi_rate" else one
-        for one in figures
-    ]
-
-
-def _key(note: Note, index: int) -> str:
-    """The row's label, with the index that a sentence says that a bare "inflation" is."""
-    row = note.headings.rows[index]
-    key = full_key(note.headings.rows, index)
-    key = key[-60:] if len(row.label) > 90 else key
-    if "inflation" not in key or any(says(name, key) for name in _INDICES):
-        return key
-    below = (one for one in note.statements if one.prose and 0 < one.first_line - row.line < 20)
-    if row.cells[0].pair:
-        both = any(all(says(name, squash(one.text)) for name in _INDICES) for one in below)
-        return key + "".join(_INDICES) * both
-    said = (_NAMES_THE_INDEX.search(squash(one.text)) for one in below)
-    named = next((match[1] or match[2] for match in said if match), "")
-    table = [note.headings.rows[near].key for near in _same_table(note.headings, index)]
-    return (
-        key
-        if any(
-            says(name, named) and says(name, other) and "inflation" in other
-            for name in _INDICES
-            for other in table
-        )
-        else key + named
-    )
-
-
-_NAMES_THE_INDEX = re.compile(
-    r"inflation(?:rate|assumption|shown|above|quoted|used|figure|inthe(?:table|uk)|forthe[a-z]{2,14}){0,4}"
-    r"(?:is|are|represents?|refers?to|reflects?|relatesto)(?:basedon|measuredby|thatof|for)?(?:the)?(?:uk)?"
-    r"(rpi|cpi|retailprice|consumerprice)"
-    r"|(rpi|cpi|retailprice|consumerprice)s?(?:index)?(?:is|hasbeen)used(?:as|for)the(?:rate|measure)ofinflation"
-)
-
-
-def _of_index(field: Field, key: str, cell: Cell) -> Cell | None:
-    """The cell if it is of the field's index, or its half of a pair such as 3.2/2.4, in which RPI is the higher."""
-    named = [name for name in _INDICES if says(name, key)]
-    if not field.index or not named or named == [field.index]:
-        return cell
-    if field.index not in named or not cell.pair or cell.second is None:
-        return None
-    return replace(cell, value=(max if field.index == "rpi" else min)(cell.value, cell.second), second=None)
 
 
 def _same_table(headings: Headings, index: int) -> list[int]:

@@ -334,7 +334,7 @@ def names_over_columns(
     """
     if all(cell.heading for cell in cells):
         return [next(reversed(names_in(" ".join(cell.heading or ()))), None) for cell in cells]
-    lines = [names for line in bare_heading.split("\n") if len(names := names_in(line)) == len(cells) > 1]
+    lines = [found for line in bare_heading.split("\n") if len(found := names_in(line)) == len(cells) > 1]
     names: list[_Name | None] = [*(lines[-1] if lines else names_in(bare_heading.replace("\n", " ")))] or [
         None
     ]
