@@ -37,6 +37,7 @@ def command(
     from pensionlens.reviews.decisions import study_trail
     from pensionlens.runs.folder import open_run
     from pensionlens.runs.verification import require_intact
+    from pensionlens.screening.summary import NOT_PROOF
     from pensionlens.storage.workspace import Workspace
 
     run = require_intact(open_run(run_dir))
@@ -45,7 +46,7 @@ def command(
     save_dossier(case, dossier_html(case), target)
 
     opening = [*first_warnings(case), run.study.caveat, case.title, present_decision(case)]
-    for line in filter(None, [*opening, *finding(case)]):
+    for line in filter(None, [*opening, case.assessment.summary, *finding(case), NOT_PROOF]):
         print(printable(line))
     print()
     spare = ["Duration", "Its interval", "Benchmark (%)", EXTRA_OBLIGATION]

@@ -4,7 +4,7 @@ import pandas as pd
 
 from pensionlens.reporting.dossier.case import Case
 from pensionlens.reporting.dossier.wording import amount
-from pensionlens.reporting.shared.assumptions import ABOUT, effect, heading, in_words
+from pensionlens.reporting.shared.assumptions import ABOUT, effect, heading
 from pensionlens.reporting.shared.blocks import Section, Table
 from pensionlens.reporting.shared.labels import number
 from pensionlens.reporting.shared.rows import FLAG_LABELS
@@ -25,28 +25,6 @@ def section(case: Case) -> Section | None:
     if BASIS.flag not in case.row:
         return Section("assumptions", "The other assumptions", [_NOT_PRICED, *tables])
     return Section("assumptions", "The whole basis", [ABOUT, _sums(case, years), *tables])
-
-
-def basis_finding(case: Case) -> str:
-    row = case.row
-    if BASIS.flag not in row:
-        return " ".join(
-            f"Its {one.words} of {one.reported_in_words} is {one.gap_in_words} its peers'."
-            for one in case.findings
-            if one.assumption is not DISCOUNT
-        )
-    if row["basis_parts"] < 2:
-        return "No assumption but the discount rate could be compared."
-    offset = in_words(row["offset_by"]) or "the others together"
-    total = row[BASIS.effect]
-    return (
-        f"On the usual assumptions throughout, the obligation would be {abs(total):.1f}% "
-        f"{'higher' if total >= 0 else 'lower'}. That sum is flagged {FLAG_LABELS[row[BASIS.flag]].lower()}."
-    ) + (
-        f" The high discount rate is offset by more caution in {offset}."
-        if pd.notna(row["offset_by"])
-        else ""
-    )
 
 
 def _sums(case: Case, years: _Years) -> Table:

@@ -7,6 +7,9 @@ from functools import cached_property
 
 import pandas as pd
 
+from pensionlens.assessment.building import assess_run_row
+from pensionlens.assessment.records import Assessment
+from pensionlens.domain.columns import COLUMNS
 from pensionlens.domain.data_issues import Code, has_code
 from pensionlens.domain.months import nearest_month_end
 from pensionlens.reporting.dossier.wording import one_line
@@ -15,7 +18,6 @@ from pensionlens.reviews.decisions import find_row
 from pensionlens.reviews.shortlists import run_shortlist
 from pensionlens.reviews.trail import Decision
 from pensionlens.runs.folder import Run
-from pensionlens.domain.columns import COLUMNS
 from pensionlens.screening.assumptions import BASIS, DISCOUNT, INFLATION, SALARY_GROWTH, Assumption, named_in
 from pensionlens.screening.findings import Finding, findings
 from pensionlens.screening.flags import Flag
@@ -56,6 +58,10 @@ class Case:
         listed = run_shortlist(self.run)
         own = listed[listed["scheme_id"] == self.row["scheme_id"]]
         return own.iloc[0] if len(own) else None
+
+    @cached_property
+    def assessment(self) -> Assessment:
+        return assess_run_row(self.run, self.row)
 
     @cached_property
     def grounds(self) -> list[Assumption]:

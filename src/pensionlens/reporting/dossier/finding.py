@@ -3,18 +3,17 @@
 import pandas as pd
 
 from pensionlens.domain.accounts import amount_currency
-from pensionlens.reporting.dossier.assumptions import basis_finding
 from pensionlens.reporting.dossier.case import Case
-from pensionlens.reporting.dossier.wording import amount, basis_points, interval, restatement_table
+from pensionlens.reporting.dossier.wording import amount, basis_points, interval
 from pensionlens.reporting.shared.assumptions import in_words
 from pensionlens.reporting.shared.blocks import Section
 from pensionlens.reporting.shared.labels import percent
 from pensionlens.reporting.shared.rows import FLAG_LABELS
-from pensionlens.reporting.shared.units import in_whole_units, money_units
+from pensionlens.reporting.shared.units import in_whole_units
 from pensionlens.reviews.shortlists import OLDER_RULE, has_older_flags
 from pensionlens.screening.assumptions import DISCOUNT, named_in
 from pensionlens.screening.flags import Flag
-from pensionlens.screening.summary import NOT_PROOF, ScreenSummary
+from pensionlens.screening.summary import ScreenSummary
 from pensionlens.screening.what_if import convexity_warning
 
 
@@ -30,26 +29,31 @@ def finding(case: Case) -> list[str]:
     row = case.row
     lasted = f", for {row['stance_years']} years running" if row["stance_years"] > 1 else ""
     flag = f"Flag: {FLAG_LABELS[row['flag']].lower()}, on the discount rate{lasted}. {row['flag_reasons']}"
-    paragraphs = [*_listing(case), flag, _flagged_years(case)]
+    paragraphs = [
+        standing(case),
+        "" if case.listing is None else case.listing["why"],
+        flag,
+        _flagged_years(case),
+    ]
     if case.has_benchmark:
-        paragraphs += [_against_benchmark(case), _change(case), convexity_warning(row), basis_finding(case)]
-    return [*filter(None, paragraphs), NOT_PROOF]
+        paragraphs += [_against_benchmark(case), _change(case), convexity_warning(row)]
+    return list(filter(None, paragraphs))
 
 
 def section(case: Case) -> Section:
-    tables = [restatement_table(case.row, money_units(case.run.study))] if case.has_benchmark else []
-    return Section("finding", "Finding", [*finding(case), *tables])
+    return Section("finding", "Finding", finding(case))
 
 
-def _listing(case: Case) -> list[str]:
+def standing(case: Case) -> str:
     """The strength of the evidence is the shortlist's own, and comes first: a flag is about one figure in one year."""
     if (own := case.listing) is None:
-        return []
+        return ""
     codes, judged = own.get("grounds", DISCOUNT.input_column), case.panel.loc[own.name]
     alone = any(judged[each.flag] == Flag.AGGRESSIVE for each in named_in(codes))
     pooled = "" if alone else " That rests on its years together, and not on the latest alone."
-    place = f"Number {own['rank']:,} on the shortlist, on {own['evidence']} evidence."
-    return [f"{place} Grounds: {in_words(codes)}.{pooled}", own["why"]]
+    year = "" if own["year"] == case.row["year"] else f", for its {own['year']} accounts"
+    place = f"Number {own['rank']:,} on the shortlist, on {own['evidence']} evidence{year}."
+    return f"{place} Grounds: {in_words(codes)}.{pooled}"
 
 
 def _flagged_years(case: Case) -> str:

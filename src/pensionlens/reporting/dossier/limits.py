@@ -9,8 +9,9 @@ _LIMITS = {
     "unusual shape, or another accepted choice of bonds. The sponsor's actuary can say which; this dossier cannot.",
     "Peers": "They are the schemes in this study, not the whole market. Discretion that they all share does not "
     "show in the peer gap.",
-    "Equation (4)": "It treats the scheme as one payment at its duration. It changes only the discount rate: "
-    "inflation, salaries and mortality stay as the sponsor assumed them, and tax is ignored.",
+    "Equation (4)": "It treats the scheme as one payment at its duration. It changes only the discount rate.",
+    "The whole basis": "Each gap is priced alone and in a straight line, and the effects are added. A sensitivity is "
+    "taken to cover all the schemes in the obligation. Life expectancy and pay differ honestly between workforces.",
     "Intervals": "They carry the errors listed in the working and no others. The inputs "
     "are as the files gave them: check them against the sponsor's accounts.",
 }

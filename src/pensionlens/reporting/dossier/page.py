@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from pensionlens.errors import InputError
+from pensionlens.reporting.assessment.page import assessment_block
 from pensionlens.reporting.dossier import (
     alternatives,
     assumptions,
@@ -28,9 +29,7 @@ _ID_CHARACTERS = 40  # At four bytes each, they keep a name within a file system
 
 
 def dossier_sections(case: Case) -> list[Section]:
-    warnings = finding.first_warnings(case)
     sections = [
-        Section("market", "Read this first", warnings) if warnings else None,
         finding.section(case),
         decisions.section(case),
         questions.section(case),
@@ -46,8 +45,16 @@ def dossier_sections(case: Case) -> list[Section]:
 
 
 def dossier_html(case: Case) -> str:
-    title = f"Pension assumptions review: {case.title}"
-    return render("dossier.html", title=title, caveat=case.run.study.caveat, sections=dossier_sections(case))
+    """The one-page assessment opens it, without its questions: the draft that follows has the sponsor's history."""
+    return render(
+        "dossier.html",
+        title=f"Pension assumptions review: {case.title}",
+        caveat=case.run.study.caveat,
+        warnings=finding.first_warnings(case),
+        standing=finding.standing(case),
+        assessment=assessment_block(case.assessment, with_questions=False),
+        sections=dossier_sections(case),
+    )
 
 
 def dossier_path(case: Case, out: Path | None, default_folder: Path) -> Path:

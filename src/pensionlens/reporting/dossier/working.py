@@ -4,9 +4,10 @@ import pandas as pd
 
 from pensionlens.curves.benchmark import Benchmark, Method
 from pensionlens.reporting.dossier.case import Case
-from pensionlens.reporting.dossier.wording import amount, basis_points, interval
+from pensionlens.reporting.dossier.wording import amount, basis_points, interval, restatement_table
 from pensionlens.reporting.shared.blocks import Points, Section, Table
 from pensionlens.reporting.shared.labels import number
+from pensionlens.reporting.shared.units import money_units
 from pensionlens.reviews.shortlists import has_older_flags
 from pensionlens.screening.summary import rule_in_words
 from pensionlens.screening.uncertainty import curve_error
@@ -33,7 +34,7 @@ def section(case: Case) -> Section | None:
     flag = f"{rule_in_words(settings)} Here the flag is {row['flag']}. {row['flag_reasons']}"
     return Section(
         "working",
-        f"The working for {row['year']}",
+        f"The working on the discount rate for {row['year']}",
         [
             Points({"1. Duration": _duration(case), "2. Benchmark": _benchmark(row, benchmark)}),
             _legs_table(case, benchmark),
@@ -42,6 +43,7 @@ def section(case: Case) -> Section | None:
             ),
             _errors_table(case),
             Points({"6. Flag": flag, "7. Restatement": _restatement(row)}),
+            restatement_table(row, money_units(case.run.study)),
         ],
     )
 
