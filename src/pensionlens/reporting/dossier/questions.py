@@ -73,8 +73,8 @@ def before_sending(case: Case) -> list[str]:
     row, cited = case.row, case.citations
     unused = later_unused(case.run).loc[row.name]
     checks = {
-        f"The rate stands out only at a duration of {row['duration_years']:.0f} years, which the sponsor has not "
-        "reported, so the questions start there. Check that any sensitivity was read rightly, and covers all the "
+        f"The rate stands out only at a duration of {row['duration_years']:.0f} years, which is our own figure, "
+        "so the questions start there. Check that any sensitivity was read rightly, and covers all the "
         "schemes.": _rests_on_duration(case),
         "Some figures were read from a scan: check them against the page.": (
             len(cited) and cited["checks"].str.contains(SCANNED, regex=False).any()
@@ -162,8 +162,9 @@ def _about_the_duration(case: Case) -> dict[str, str]:
             * by_sensitivity
         ),
         "The discount rate": (
-            f"Bond yields were lower at about {row['duration_years']:.0f} years. If the duration is near that, from "
-            "which index or yield curve was the rate set, and with what adjustments?"
+            f"If the duration is near {row['duration_years']:.0f} years, we would expect a lower rate, since bond "
+            "yields were lower at that term. From which index or yield curve was the rate set, and with what "
+            "adjustments?"
         ),
     }
 
@@ -237,15 +238,18 @@ def _earlier_years(case: Case, asked: list[Finding]) -> str:
     row, threshold = case.row, case.run.study.screen.threshold_bp
     years = case.years[case.years["year"].between(row["year"] - _YEARS_BACK, row["year"] - 1)]
     years = years[years["reliable"] & (years["currency"] == row["currency"])]
-    clauses = []
+    alike_in: dict[str, list[str]] = {}
     for finding in asked:
         each = finding.assumption
         gaps = years["peer_gap_bp"] if each is DISCOUNT else years[each.gap]
         alike = years["year"][each.per_gap_bp * gaps >= threshold * each.thresholds]
         if each.per_gap_bp * finding.gap > 0 and len(alike):
             side = "high" if each.flatters > 0 else "low"
-            clauses.append(f"{_named(finding)} was also {side} in {listed(list(map(str, alike)))}")
-    if clauses:
+            alike_in.setdefault(f"{side} in {listed(list(map(str, alike)))}", []).append(_named(finding))
+    if clauses := [
+        f"{listed(names)} {'were' if len(names) > 1 else 'was'} also {when}"
+        for when, names in alike_in.items()
+    ]:
         return (
             f"On the same comparison, {'; '.join(clauses)}. Is there a lasting feature of the schemes, or of the "
             "method, that accounts for this?"
@@ -275,7 +279,8 @@ def _together(case: Case, asked: list[Finding]) -> str:
             f"By our estimate, {share} of the effect is offset by more caution than is usual in {listed(cautious)}. "
             "Were the assumptions set together, with that in mind?"
         )
-    if len(asked) > 1 and all(one.effect_pct > 0 for one in asked):
+    kinds = {INFLATION if one.assumption is CPI else one.assumption for one in asked}
+    if len(kinds) > 1 and all(one.effect_pct > 0 for one in asked):
         return "Each of the differences above lowers the obligation. Has the board considered their combined effect?"
     return ""
 
