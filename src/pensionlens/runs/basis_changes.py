@@ -48,7 +48,7 @@ def grounds(first: Run, second: Run) -> pd.DataFrame:
         for listed in (first.table("shortlist"), second.table("shortlist"))
     )
     old, new = old.align(new, axis="index")
-    table = pd.DataFrame({"name": new["name"].fillna(old["name"]), "change": "other grounds"})
+    table = pd.DataFrame({"name": new["name"].fillna(old["name"]), "change": "on other grounds"})
     table["change"] = table["change"].mask(old["rank"].isna(), "joined").mask(new["rank"].isna(), "left")
     table = table.assign(before=old["grounds"].fillna(""), after=new["grounds"].fillna(""))
     return table[table["before"] != table["after"]].reset_index()[columns]

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 from pensionlens.reporting.shared.assumptions import heading
-from pensionlens.reporting.shared.labels import EXTRA_OBLIGATION
 from pensionlens.reporting.shared.yearly import NEAR_BP
 from pensionlens.screening.assumptions import ASSUMPTIONS, DISCOUNT, LIFE, Assumption
 
@@ -19,6 +18,7 @@ class Field:
     meaning: str = ""  # Where the title does not say it all.
 
 
+# Scripts read the sheets by these titles, so a released one stays.
 _FIELDS = {
     "rank": ("Rank", PLAIN, "The place on the shortlist or the watchlist"),
     "scheme_id": ("Scheme id", TEXT),
@@ -43,14 +43,14 @@ _FIELDS = {
     "peer_group": ("Peer group", TEXT),
     "peer_count": ("Peers", COUNT),
     "peer_z": ("Gap / scatter", RATE, "The peer gap over the peers' own scatter"),
-    "q_value": ("Could be chance", SHARE, "At most this share of gaps that stand out so far would be chance"),
+    "q_value": ("q", RATIO, "At most this share of gaps that stand out so far would be chance"),
     "why": ("Why", TEXT),
     "evidence": ("Evidence", TEXT, "strong or moderate"),
     "is_recent": ("Recent accounts", YES_NO, "The sponsor has accounts in the run's last two years"),
     "pooled_years": ("Years pooled", PLAIN),
     "pooled_gap_bp": ("Pooled gap (bp)", BP, "The mean peer gap over the years pooled"),
     "pooled_z": ("Pooled gap / its error", RATE),
-    "pooled_q_value": ("Pooled gap could be chance", SHARE),
+    "pooled_q_value": ("Pooled q", RATIO),
     "inflation_rate_pct": ("Inflation (%)", RATE),
     "net_of_inflation_gap_bp": ("Peer gap net of inflation (bp)", BP, "The peer gap less the inflation gap"),
     "salary_growth_rate_pct": ("Salary growth (%)", RATE),
@@ -73,12 +73,12 @@ _FIELDS = {
     "obligation": ("Obligation", MONEY, "As reported"),
     "plan_assets": ("Plan assets", MONEY),
     "hidden_deficit": (
-        EXTRA_OBLIGATION,
+        "Hidden deficit",
         MONEY,
         "The obligation at the benchmark, less the reported one. It adds to a deficit or takes from a surplus, "
-        "and is hidden_deficit in the CSV files",
+        "so pages call it the extra obligation",
     ),
-    "hidden_deficit_mv": (f"{EXTRA_OBLIGATION} / market value", SHARE),
+    "hidden_deficit_mv": ("Hidden deficit / market value", SHARE),
     "amount_at_stake": (
         "Amount at stake",
         MONEY,
