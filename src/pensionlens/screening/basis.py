@@ -8,6 +8,7 @@ from pensionlens.measures.ratios import restate_obligation
 from pensionlens.screening.assumptions import (
     ASSUMPTIONS,
     BASIS,
+    CPI,
     DISCOUNT,
     INFLATION,
     OTHERS,
@@ -19,10 +20,10 @@ from pensionlens.screening.comparison import compare
 from pensionlens.screening.doubts import doubted_in
 from pensionlens.screening.evidence import evidence, sided_q_values
 from pensionlens.screening.flags import UNUSUAL_Z, Flag, decide
-from pensionlens.screening.footing import INPUTS, footing, inflation_index, reported
+from pensionlens.screening.footing import INPUTS, TAKEN_AS_CPI, footing, inflation_index, reported
 from pensionlens.screening.peers import LEAST_SD_BP, MONTH
 from pensionlens.screening.pricing import BY_DURATION, SENSITIVITY_INPUTS, prices
-from pensionlens.screening.uncertainty import combined
+from pensionlens.screening.uncertainty import INTERVAL_SDS, combined
 from pensionlens.study.analysis import ScreenSettings
 
 _NET_COLUMNS = {f"net_of_{each.name}_gap_bp": each for each in (INFLATION, SALARY_GROWTH)}
@@ -36,7 +37,6 @@ BASIS_WORKING_COLUMNS = [
     *(f"{each.name}_lean_low_bp" for each in (*OTHERS, BASIS)),
 ]
 _TEXT_COLUMNS = [name for name in BASIS_COLUMNS if name.endswith(("_flag", "_by", "_index"))]
-_INTERVAL_SDS = 1.645
 _OFFSET_SHARE, _OFFSET_Z = 0.5, 1.28  # The second leaves one honest basis in ten looking like an offset.
 Parts = dict[Assumption, pd.DataFrame]  # As `compare` gives them, by row of the panel.
 
@@ -76,11 +76,12 @@ def whole_basis(rows: pd.DataFrame, issues: pd.DataFrame, settings: ScreenSettin
 
 def _compared(rows: pd.DataFrame, issues: pd.DataFrame, settings: ScreenSettings) -> Parts:
     """Only the assumptions that some row reports."""
-    error = np.fmax(rows["gap_bp"] - rows["gap_low_bp"], rows["gap_high_bp"] - rows["gap_bp"])
+    gap = rows["gap_bp"]
+    error = (gap - rows["gap_low_bp"]).where(gap > 0, rows["gap_high_bp"] - gap)
     discount = rows[["p_value", "peer_count", "reliable"]].assign(
         lean_bp=rows["gap_bp"],
         error_bp=error,
-        scatter_bp=rows["peer_scatter_bp"].fillna(combined(error / _INTERVAL_SDS, LEAST_SD_BP)),
+        scatter_bp=rows["wary_scatter_bp"].fillna(combined(error / INTERVAL_SDS, LEAST_SD_BP)),
     )
     parts = {DISCOUNT: discount.assign(z=discount["lean_bp"] / discount["scatter_bp"])}
     for each in OTHERS:
@@ -88,6 +89,12 @@ def _compared(rows: pd.DataFrame, issues: pd.DataFrame, settings: ScreenSettings
         if len(own):
             doubted = own["gap_doubted"] | own["looks_foreign"] | doubted_in(own, issues, INPUTS[each])
             part = compare(each, footing(each, own), ~doubted, settings.min_peers)
+            if each is CPI:
+                # An unnamed rate between the two indices is not known to be a cautious CPI.
+                between = (own["inflation_index"] == TAKEN_AS_CPI) & (
+                    part["lean_bp"] <= -settings.threshold_bp
+                )
+                part["reliable"] &= ~between
             parts[each] = part.reindex(rows.index).assign(
                 reliable=part["reliable"].reindex(rows.index, fill_value=False),
                 peer_count=part["peer_count"].reindex(rows.index, fill_value=0),
@@ -174,7 +181,7 @@ def _columns(
 def _offsets(parts: Parts, total: pd.DataFrame) -> dict[str, pd.Series]:
     """A kind assumption is offset if the sum is ordinary, and others take back half of it beyond their own scatter.
 
-    They may do so together, or those that are plainly cautious may do so alone.
+    They may do so together, or those that are plainly cautious may do so alone. To take back all is always enough.
     """
     found = {}
     for each, part in parts.items():
@@ -182,7 +189,9 @@ def _offsets(parts: Parts, total: pd.DataFrame) -> dict[str, pd.Series]:
         rest, half = total["effect"] - part["effect"], -_OFFSET_SHARE * part["effect"]
         rest_sd = np.sqrt((total["variance"] - part["variance"]).clip(lower=0))
         cautious = sum(other["effect"].where(other["z"] <= -UNUSUAL_Z).fillna(0) for other in others.values())
-        taken_back = ((rest <= half) & (rest <= -_OFFSET_Z * rest_sd)) | (half >= cautious)
+        taken_back = (
+            ((rest <= half) & (rest <= -_OFFSET_Z * rest_sd)) | (cautious <= half) | (total["effect"] <= 0)
+        )
         found[f"{each.name}_is_offset"] = offset = (half < 0) & taken_back & (total["z"] < UNUSUAL_Z)
         if each is DISCOUNT:
             # Named are those that take back a fair part.

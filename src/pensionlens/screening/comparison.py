@@ -21,6 +21,7 @@ def compare(
     from scipy.special import stdtr
 
     least = assumption.least_scatter_bp
+    reliable = reliable & ~footing["is_of_another_kind"]
     rows = footing.assign(discretion_bp=100 * assumption.flatters * footing["excess"])
     rows = rows.join(peer_statistics(rows, reliable, min_peers, widen=True, least_sd_bp=least))
     rows["peer_gap_bp"] = rows["discretion_bp"] - rows["peer_discretion_bp"]
@@ -28,14 +29,15 @@ def compare(
     lean = rows["peer_gap_bp"].fillna(typical_gap).round(6)
     rows["reliable"] = reliable & (lean.abs() <= assumption.believable_bp)
     between_months = rows["between_months_bp"] * rows["peers_widened"]
-    found = evidence(rows, least, between_months)
+    slope = (assumption.flatters * rows["slope_bp"] * np.sign(lean)).clip(lower=0)
+    found = evidence(rows, least, combined(between_months, slope))
 
     alone = rows["peer_gap_bp"].isna() & lean.notna()
     spread = (100 * rows["typical_scatter"]).clip(lower=least).where(alone)
     count = rows["typical_count"].clip(lower=1)
     chance = stdtr(np.maximum(count - 1, _FEWEST_FREEDOM), -lean.abs() / spread).where(rows["reliable"])
-    scatter = found["peer_scatter_bp"].fillna(spread)
-    error = combined(rows["peer_error_bp"], between_months).fillna(
+    scatter = found["wary_scatter_bp"].fillna(spread)
+    error = combined(rows["peer_error_bp"], between_months, slope).fillna(
         MEDIAN_ERROR_PER_SD * spread / np.sqrt(count)
     )
     return pd.DataFrame(

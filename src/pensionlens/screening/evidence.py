@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from pensionlens.screening.peers import LEAST_SD_BP, MONTH, SD_PER_MAD, YEAR
+from pensionlens.screening.peers import CLUSTER, LEAST_SD_BP, MONTH, SD_PER_MAD, YEAR, group_numbers
 
-_COLUMNS = ["peer_scatter_bp", "peer_z", "p_value"]
+_COLUMNS = ["peer_scatter_bp", "peer_z", "p_value", "wary_scatter_bp"]
 _BORROWED_ROWS = 20  # The weight of the wider pool in a group's scatter.
 _OUTLIER_SDS, _VARIANCE_KEPT = 3.0, 0.9733  # The second is a normal's variance within the first.
 _EFFICIENCY = 0.7  # Of a scatter without its outliers, beside a standard deviation.
@@ -19,10 +19,10 @@ def evidence(
     """By row with peers: their scatter, the gap in units of it, and the chance of a gap so far to that side.
 
     `unshared_bp` is the standard deviation of an error in the row's reference that its peers do not have.
+    The chance allows for it, as does `wary_scatter_bp`.
     """
-    judged = rows.loc[
-        rows["peer_gap_bp"].notna(), [*{*MONTH, *YEAR}, "peer_gap_bp", "reliable", "peers_widened"]
-    ]
+    used = [*{*MONTH, *YEAR}, CLUSTER, "peer_gap_bp", "reliable", "peers_widened"]
+    judged = rows.filter(used)[rows["peer_gap_bp"].notna()]
     if judged.empty:
         return pd.DataFrame(np.nan, rows.index, _COLUMNS)
     from scipy.special import ndtr, stdtr  # One scheme checked alone must not wait for this.
@@ -30,10 +30,10 @@ def evidence(
     gap = judged["peer_gap_bp"]
     measured, freedom = _scatter(judged, least_sd_bp)
     least = np.hypot(least_sd_bp, pd.Series(unshared_bp, rows.index)).loc[judged.index]
-    scatter = np.maximum(measured, least)
+    scatter = measured.clip(lower=least_sd_bp)
     # The floor is a given, but a measured scatter has an error of its own: the gap must stand out from both.
     beyond = np.fmax(ndtr(-gap.abs() / least), stdtr(freedom, -gap.abs() / measured.clip(lower=1e-6)))
-    found = (scatter, gap / scatter, beyond.where(judged["reliable"]))
+    found = (scatter, gap / scatter, beyond.where(judged["reliable"]), np.maximum(measured, least))
     return pd.DataFrame(dict(zip(_COLUMNS, found, strict=True))).reindex(rows.index)
 
 
@@ -57,7 +57,7 @@ def _scatter(rows: pd.DataFrame, least_sd_bp: float) -> tuple[pd.Series, pd.Seri
     Rows of widened groups are measured apart, so that the curve's error between months is in their scatter.
     """
     gap, widened = rows["peer_gap_bp"].where(rows["reliable"]), rows["peers_widened"]
-    month, year = (rows.groupby(keys).ngroup() for keys in (MONTH, YEAR))
+    month, year = (group_numbers(rows, keys) for keys in (MONTH, YEAR))
     currency = rows.groupby("currency").ngroup()
     pools = [currency, 2 * currency + widened, month.mask(widened, -1 - year)]
 

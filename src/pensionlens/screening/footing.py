@@ -18,6 +18,8 @@ INPUTS = {
 NAMED, UNNAMED, TAKEN_AS_CPI = "rpi", "unnamed", "cpi"
 # With no market rate to take off, how far inflation expectations move between the months of a year.
 _BETWEEN_MONTHS_BP = 20.0
+_CAPPED_SHARE_OF_PRICES = 0.5
+_FIRST_UK_CPI = pd.Timestamp("2010-07-31")  # UK pensions began to follow CPI after that month's announcement.
 _LEAST_WEDGE_PCT = 0.2  # Between RPI and CPI, for a rate to be told by its level.
 
 
@@ -26,15 +28,20 @@ def given(rows: pd.DataFrame, column: str) -> pd.Series:
     return rows[column].astype("float64") if column in rows else pd.Series(np.nan, rows.index)
 
 
+def may_be_cpi(rows: pd.DataFrame) -> pd.Series:
+    """Rows with an unnamed rate of inflation and no CPI beside it, where pensions could follow either index."""
+    has_two_indices = (rows["currency"] == "GBP") & (rows["month_end"] >= _FIRST_UK_CPI)
+    return has_two_indices & (rows["inflation_index"] == UNNAMED) & given(rows, "cpi_rate_pct").isna()
+
+
 def inflation_index(rows: pd.DataFrame, min_peers: int) -> pd.Series:
     """Whether each row's `inflation_rate` is named RPI, is unnamed, or is unnamed and taken as CPI.
 
-    An unnamed rate is taken as CPI if the row gives no CPI beside it, and it lies nearer to what others call
-    CPI than to what they call RPI.
+    One that `may_be_cpi` is taken as CPI if it lies nearer to what others call CPI than to what they call RPI.
     """
     rate, rpi, cpi = (given(rows, f"{name}_rate_pct") for name in ("inflation", "rpi", "cpi"))
     index = pd.Series(UNNAMED, rows.index, dtype="str").where(rate.notna()).mask(rpi.notna(), NAMED)
-    unsure = (index == UNNAMED) & cpi.isna()
+    unsure = may_be_cpi(rows.assign(inflation_index=index))
     if not unsure.any():
         return index
     market = given(rows, "market_rpi_pct")
@@ -78,6 +85,8 @@ def footing(assumption: Assumption, rows: pd.DataFrame) -> pd.DataFrame:
             benchmark_source="ons",
             excess=_life_excess(rows),
             between_months_bp=0.0,
+            slope_bp=0.0,
+            is_of_another_kind=False,
             typical_gap=pd.concat(gaps, axis="columns").mean(axis="columns"),
             typical_scatter=typical[0]["scale"],
             typical_count=typical[0]["count"],
@@ -88,10 +97,18 @@ def footing(assumption: Assumption, rows: pd.DataFrame) -> pd.DataFrame:
         benchmark_source=np.where(market.isna(), "none", "market"),
         excess=figure - market.fillna(0),
         between_months_bp=_BETWEEN_MONTHS_BP * market.isna(),
+        slope_bp=rows["market_rpi_slope_bp"],
+        is_of_another_kind=_is_a_cap(rows) if assumption is SALARY_GROWTH else False,
         typical_gap=figure - typical_rate["value"],
         typical_scatter=typical_rate["scale"],
         typical_count=typical_rate["count"],
     )
+
+
+def _is_a_cap(rows: pd.DataFrame) -> pd.Series:
+    """Pay that is to grow far slower than prices for good is a rule of the scheme, and no forecast."""
+    prices = reported(INFLATION, rows).fillna(reported(CPI, rows))
+    return reported(SALARY_GROWTH, rows) < _CAPPED_SHARE_OF_PRICES * prices
 
 
 def _without_own(assumption: Assumption, rows: pd.DataFrame) -> pd.DataFrame:

@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from pensionlens.screening.assumptions import ASSUMPTIONS, BASIS, DISCOUNT, GROUNDS, Assumption
+from pensionlens.screening.assumptions import ASSUMPTIONS, BASIS, DISCOUNT, GROUNDS, INFLATION, Assumption
 from pensionlens.screening.flags import Flag
+from pensionlens.screening.footing import may_be_cpi
 from pensionlens.study.analysis import ScreenSettings
 
 STEADY_YEARS = 3
@@ -39,11 +40,9 @@ def _case(
     holds = (now | leans) & _is_a_ground(each, latest)
     has_peers = latest[(DISCOUNT if each is BASIS else each).peer_count] > 0
     # Strong evidence never stands beside a flag that is uncertain.
-    is_strong = (
-        holds & now & (chance <= _STRONG_Q) & (has_peers | (each is DISCOUNT)) & (not each.honest_cause)
-    )
-    if each.honest_cause:
-        chance = chance.clip(lower=_STRONG_Q)
+    is_strong = holds & now & (chance <= _STRONG_Q) & (has_peers | (each is DISCOUNT))
+    is_weak = (may_be_cpi(latest) & (each is INFLATION)) | bool(each.honest_cause)
+    is_strong, chance = is_strong & ~is_weak, chance.mask(is_weak, chance.clip(lower=_STRONG_Q))
     return pd.DataFrame(
         {"holds": holds, "leans": holds & leans, "is_strong": is_strong, "chance": chance.where(holds)}
     )
@@ -73,7 +72,8 @@ def _could_lean(
         sound = (latest["discretion_high_bp"] > 0) & ~latest["gap_doubted"]
         sound &= (latest["peer_gap_low_bp"] > 0) | ~latest["wide_range"]
     else:
-        gap, sound = each.per_gap_bp * latest[each.gap], latest[f"{each.name}_lean_low_bp"].notna()
+        gap = each.per_gap_bp * latest[each.gap]
+        sound = (gap.round(6) >= settings.threshold_bp) & (latest[f"{each.name}_lean_low_bp"] > 0)
     mean = pooled["pooled_gap_bp"]
     return (
         (pooled["pooled_years"] > 1)

@@ -5,9 +5,16 @@ import pandas as pd
 
 # Two sources of the benchmark differ by more than sponsors do, so a group never holds both.
 MONTH, YEAR = ["currency", "month_end", "benchmark_source"], ["currency", "year", "benchmark_source"]
+CLUSTER, LOWER, UPPER = "peer_cluster", "lower", "upper"
 SD_PER_MAD = 1.4826
 MEDIAN_ERROR_PER_SD = 1.645 * 1.2533  # Half of a median's 90% interval, times the root of the count.
 LEAST_SD_BP = 10.0  # A few peers can agree by chance; in surveys they scatter by about this much.
+
+
+def group_numbers(rows: pd.DataFrame, keys: list[str]) -> pd.Series:
+    """One number for each group of `MONTH` or `YEAR`, and another for its upper cluster if it splits."""
+    upper = rows[CLUSTER] == UPPER if CLUSTER in rows else False
+    return 2 * rows.groupby(keys, dropna=False).ngroup() + upper
 
 
 def peer_statistics(
@@ -22,14 +29,10 @@ def peer_statistics(
     A group never spans years, whose curves have errors of their own. A row with too few peers has none.
     """
     discretion = panel["discretion_bp"].where(reliable)
-    peers = _others(discretion, panel.groupby(MONTH, dropna=False).ngroup(), least_sd_bp).assign(
-        peers_widened=False
-    )
+    peers = _others(discretion, group_numbers(panel, MONTH), least_sd_bp).assign(peers_widened=False)
     small = (peers["peer_count"] < min_peers) & widen
     if small.any():
-        whole_year = _others(discretion, panel.groupby(YEAR, dropna=False).ngroup(), least_sd_bp).assign(
-            peers_widened=True
-        )
+        whole_year = _others(discretion, group_numbers(panel, YEAR), least_sd_bp).assign(peers_widened=True)
         peers = pd.concat([peers[~small], whole_year[small]]).reindex(panel.index)
     found = (peers["peer_count"] >= min_peers) & panel["discretion_bp"].notna()
     return (
@@ -42,7 +45,8 @@ def peer_statistics(
 def group_of(panel: pd.DataFrame, row: pd.Series) -> pd.DataFrame:
     """The rows of `panel` from which the peers of `row` are drawn, itself included."""
     keys = [key for key in (YEAR if row["peers_widened"] else MONTH) if key in panel]
-    return panel[(panel[keys] == row[keys]).all(axis="columns")]
+    group = panel[(panel[keys] == row[keys]).all(axis="columns")]
+    return group[(group[CLUSTER] == UPPER) == (row[CLUSTER] == UPPER)] if CLUSTER in panel else group
 
 
 def _others(values: pd.Series, group: pd.Series, least_sd_bp: float) -> pd.DataFrame:

@@ -39,14 +39,16 @@ def _usable_years(each: Assumption, rows: pd.DataFrame) -> pd.DataFrame:
     if each is DISCOUNT:
         unusable = rows["gap_doubted"] | rows["wide_range"] | rows["looks_foreign"]
         gap, low = rows["peer_gap_bp"], rows["peer_gap_low_bp"].mask(unusable)
+        z = gap / rows["wary_scatter_bp"]
     else:
         gap, low = each.per_gap_bp * rows[each.gap], rows[f"{each.name}_lean_low_bp"]
+        z = each.flatters * rows[each.z]
         low = low.where(
             (rows["basis_parts"] > 1) & (rows["peer_count"] > 0)
             if each is BASIS
             else rows[each.peer_count] > 0
         )
-    years = rows[[*_KEYS, "year"]].assign(gap=gap, low=low, z=each.flatters * rows[each.z])
+    years = rows[[*_KEYS, "year"]].assign(gap=gap, low=low, z=z)
     return years.dropna(subset=["low", "z"])
 
 

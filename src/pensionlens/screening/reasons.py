@@ -8,6 +8,7 @@ import pandas as pd
 
 from pensionlens.screening.assumptions import named_in
 from pensionlens.screening.flags import Flag
+from pensionlens.screening.peers import CLUSTER
 from pensionlens.study.analysis import ScreenSettings
 
 
@@ -38,7 +39,10 @@ def peer_groups(rows: pd.DataFrame) -> pd.Series:
     mixed = sources.groupby([rows["currency"], rows["year"]]).transform("nunique") > 1
     year = year.mask(mixed, year + " on the same benchmark")
     widened = rows["currency"] + year + " (widened: too few peers in " + month + ")"
-    return own.mask(rows["peers_widened"], widened).where(rows["peer_count"] > 0, "none")
+    group = own.mask(rows["peers_widened"], widened)
+    return group.mask(rows[CLUSTER].notna(), group + ", " + rows[CLUSTER] + " cluster").where(
+        rows["peer_count"] > 0, "none"
+    )
 
 
 def flag_reasons(rows: pd.DataFrame, settings: ScreenSettings) -> pd.Series:
@@ -50,6 +54,7 @@ def flag_reasons(rows: pd.DataFrame, settings: ScreenSettings) -> pd.Series:
     scatters = "That is {peer_z:tenths} times their own scatter of {peer_scatter_bp:count} bp"
     could_be_large = rows[["gap_low_bp", "gap_high_bp"]].abs().max(axis="columns") >= settings.threshold_bp
     peers_alone = flagged & (rows["discretion_bp"].round(6) * np.sign(rows["gap_bp"]) < settings.threshold_bp)
+    poor_benchmark = rows["wary_scatter_bp"] > rows["peer_scatter_bp"]
     sentences = [
         (~measured, "There is no benchmark for this year-end and duration."),
         (rows["group_far_from_market"], "The whole peer group lies {group_discretion_bp:side} the market."),
@@ -58,6 +63,10 @@ def flag_reasons(rows: pd.DataFrame, settings: ScreenSettings) -> pd.Series:
             "The plans look to be in another currency: the rate is {home_gap_bp:side} the main body of {currency} "
             "schemes. Ask which countries they are in, and for the rate and obligation of each. Until then the "
             "scheme is nobody's peer, and its figures at the benchmark mean little.",
+        ),
+        (
+            rows[CLUSTER].notna(),
+            "The group's rates split in two, and its peers are the {peer_cluster} cluster.",
         ),
         (rows["doubt"].notna(), "An input is doubted: {doubt}."),
         (rows["wide_range"], "The rate is the midpoint of a range {range_bp:count} bp wide."),
@@ -73,7 +82,15 @@ def flag_reasons(rows: pd.DataFrame, settings: ScreenSettings) -> pd.Series:
         (in_line & could_be_large, f"That is within {threshold}, though its interval is not."),
         (flagged & has_peers, f"{scatters}."),
         (rows["gap_is_ordinary"], f"{scatters}, which is not unusual."),
-        (rows["gap_may_be_chance"], f"{scatters}: unusual, but among this many rates it could be chance."),
+        (
+            rows["gap_may_be_chance"] & ~poor_benchmark,
+            f"{scatters}: unusual, but among this many rates it could be chance.",
+        ),
+        (
+            rows["gap_may_be_chance"] & poor_benchmark,
+            f"{scatters}, but the benchmark could be out by {{unshared_bp:count}} bp at this year-end and duration "
+            "in a way that the peers' is not.",
+        ),
         (
             (rows["flag"] == Flag.UNCERTAIN) & reliable & ~rows["gap_is_clear"] & ~rows["market_contradicts"],
             f"The interval is too wide to show a gap of even {settings.margin_bp:g} bp.",
@@ -96,7 +113,7 @@ def flag_reasons(rows: pd.DataFrame, settings: ScreenSettings) -> pd.Series:
         (rows["surplus_reduction"], "The low rate understates a surplus."),
     ]
     shown = rows.assign(
-        **rows[["group_discretion_bp", "discretion_bp", "range_bp", "home_gap_bp"]].round(),
+        **rows[["group_discretion_bp", "discretion_bp", "range_bp", "home_gap_bp", "unshared_bp"]].round(),
         peer_scatter_bp=rows["peer_scatter_bp"].round(),
         basis_effect_pct=rows["basis_effect_pct"].round(1),
         peer_z=rows["peer_z"].abs().round(1),

@@ -5,6 +5,7 @@ import pandas as pd
 
 from pensionlens.domain.accounts import over
 from pensionlens.screening.assumptions import BASIS, DISCOUNT, OTHERS, SEPARATOR, Assumption
+from pensionlens.screening.footing import may_be_cpi
 from pensionlens.screening.grounds import STEADY_YEARS, cases
 from pensionlens.screening.pooling import pooled_leans
 from pensionlens.screening.watchlist import stake_percentile
@@ -53,6 +54,7 @@ def shortlist(rows: pd.DataFrame, settings: ScreenSettings) -> pd.DataFrame:
     holds = each_ground("holds")
     listed = latest.join(pooled[DISCOUNT]).assign(
         is_recent=latest["last_year"] >= _present_year(measured) - _RECENT_YEARS,
+        may_be_cpi=may_be_cpi(latest),
         chance=each_ground("chance").min(axis="columns"),
         is_strong=each_ground("is_strong").any(axis="columns"),
         **_at_stake(latest, holds),

@@ -8,13 +8,21 @@ from pensionlens.curves.benchmark import BenchmarkCurves
 from pensionlens.domain.accounts import over
 from pensionlens.measures.ratios import restate_obligation
 from pensionlens.screening.basis import BASIS_COLUMNS, BASIS_WORKING_COLUMNS, whole_basis
+from pensionlens.screening.clusters import peer_clusters
 from pensionlens.screening.doubts import input_doubts, midpoint_range_bp
 from pensionlens.screening.evidence import evidence, sided_q_values
 from pensionlens.screening.flags import Flag, judge
 from pensionlens.screening.foreign import foreign_plans
-from pensionlens.screening.peers import peer_statistics
+from pensionlens.screening.peers import CLUSTER, peer_statistics
 from pensionlens.screening.reasons import flag_reasons, peer_groups
-from pensionlens.screening.uncertainty import combined, curve_errors, duration_error
+from pensionlens.screening.uncertainty import (
+    INTERVAL_SDS,
+    combined,
+    curve_errors,
+    duration_error,
+    month_error_bp,
+    slopes,
+)
 from pensionlens.study.analysis import ScreenSettings
 
 SCREEN_COLUMNS = [
@@ -22,12 +30,12 @@ SCREEN_COLUMNS = [
     *("peer_discretion_bp", "peer_group", "peer_count", "group_far_from_market", "hidden_deficit_mv"),
     *("amount_at_stake", "amount_at_stake_mv", "surplus_is_deficit", "surplus_reduction"),
     *("discretion_change_bp", "peer_gap_change_bp", "stance_years", "flag", "flag_reasons"),
-    *("peer_scatter_bp", "peer_z", "q_value", "looks_foreign", *BASIS_COLUMNS),
+    *("peer_scatter_bp", "peer_z", "q_value", "looks_foreign", CLUSTER, *BASIS_COLUMNS),
 ]
 _WORKING_COLUMNS = [
     *("reliable", "range_bp", "duration_down_bp", "duration_up_bp", "curve_down_bp", "curve_up_bp"),
     *("peers_widened", "peer_error_bp", "between_months_bp", "gap_doubted", "wide_range"),
-    *BASIS_WORKING_COLUMNS,
+    *("slope_down_bp", "slope_up_bp", "wary_scatter_bp", *BASIS_WORKING_COLUMNS),
 ]
 _FEWEST_BEHIND_A_PEERS_CURVE = 2
 
@@ -66,7 +74,7 @@ class Screened:
 def screen(
     panel: pd.DataFrame, issues: pd.DataFrame, curves: BenchmarkCurves, settings: ScreenSettings
 ) -> Screened:
-    rows = panel.join([input_doubts(panel, issues), duration_error(panel, curves)])
+    rows = panel.join([input_doubts(panel, issues), duration_error(panel, curves), slopes(panel, curves)])
     rows["range_bp"] = midpoint_range_bp(rows)
     rows["wide_range"] = rows["range_bp"] > settings.wide_range_bp
     rows["reliable"] = rows["discretion_bp"].notna() & rows["doubt"].isna() & ~rows["wide_range"]
@@ -75,21 +83,33 @@ def screen(
     rows = rows.join(foreign_plans(rows, settings.min_peers))
     rows["reliable"] &= ~rows["looks_foreign"]
 
-    # A peers' curve is fitted to one year-end's schemes, so no other month has anything to add to them.
-    min_peers = from_market.map({True: settings.min_peers, False: _FEWEST_BEHIND_A_PEERS_CURVE})
-    rows = rows.join(peer_statistics(rows, rows["reliable"], min_peers, widen=from_market))
+    rows = rows.join(_peers(rows, settings))
     rows["peer_group"] = peer_groups(rows)
 
     error = curve_errors(panel, curves, settings)
     rows = rows.join(_intervals(rows, error, fitted=~from_market & (settings.curve_error_bp is None)))
     rows["group_far_from_market"] = from_market & _far_from_market(rows, error, settings)
-    rows = rows.join(evidence(rows))
+    rows = rows.join(evidence(rows, unshared_bp=rows["unshared_bp"]))
     year = rows.groupby(["currency", "year"]).ngroup()
     rows["q_value"] = sided_q_values(rows["p_value"], rows["peer_gap_bp"], year)
     rows = rows.join(judge(rows, settings))
     rows = rows.join([_amounts(rows), changes(rows), whole_basis(rows, issues, settings)])
     rows["flag_reasons"] = flag_reasons(rows, settings)
     return Screened(rows[SCREEN_COLUMNS], rows[_WORKING_COLUMNS])
+
+
+def _peers(rows: pd.DataFrame, settings: ScreenSettings) -> pd.DataFrame:
+    """Where a group splits in two, a row's peers are those of its own cluster."""
+    # A peers' curve is fitted to one year-end's schemes, so no other month has anything to add to them.
+    min_peers = rows["from_market"].map({True: settings.min_peers, False: _FEWEST_BEHIND_A_PEERS_CURVE})
+
+    def within(groups: pd.DataFrame) -> pd.DataFrame:
+        found = peer_statistics(groups, rows["reliable"], min_peers, widen=rows["from_market"])
+        return found.assign(peer_gap_bp=rows["discretion_bp"] - found["peer_discretion_bp"])
+
+    peers = within(rows)
+    cluster = {CLUSTER: peer_clusters(rows.join(peers), settings)}
+    return (within(rows.assign(**cluster)) if cluster[CLUSTER].notna().any() else peers).assign(**cluster)
 
 
 def _intervals(rows: pd.DataFrame, error: pd.DataFrame, fitted: pd.Series) -> pd.DataFrame:
@@ -102,10 +122,11 @@ def _intervals(rows: pd.DataFrame, error: pd.DataFrame, fitted: pd.Series) -> pd
         for allowance in ("too_low_bp", "too_high_bp")
     )
     own_down, own_up = (combined(rows[f"duration_{way}_bp"], rows["range_bp"] / 2) for way in ("down", "up"))
-    between_months = rows["peers_widened"] * error["between_months_bp"]
+    discretion, gap, month = rows["discretion_bp"], rows["peer_gap_bp"], month_error_bp(rows)
+    between_months = rows["peers_widened"] * combined(error["between_months_bp"], month)
     peers = combined(rows["peer_error_bp"], between_months)
-    discretion = rows["discretion_bp"]
-    gap = discretion - rows["peer_discretion_bp"]
+    slope_down, slope_up = ((way * rows["slope_bp"]).clip(lower=0).where(gap.notna(), 0) for way in (1, -1))
+    afresh = rows["peers_widened"] * error["afresh_bp"] / INTERVAL_SDS
     return pd.DataFrame(
         {
             "curve_down_bp": curve_down,
@@ -113,9 +134,11 @@ def _intervals(rows: pd.DataFrame, error: pd.DataFrame, fitted: pd.Series) -> pd
             "between_months_bp": between_months,
             "discretion_low_bp": discretion - combined(own_down, curve_down),
             "discretion_high_bp": discretion + combined(own_up, curve_up),
-            "peer_gap_bp": gap,
-            "peer_gap_low_bp": gap - combined(own_down, peers),
-            "peer_gap_high_bp": gap + combined(own_up, peers),
+            "slope_down_bp": slope_down,
+            "slope_up_bp": slope_up,
+            "unshared_bp": combined(afresh, month, slope_down.where(gap > 0, slope_up)),
+            "peer_gap_low_bp": gap - combined(own_down, peers, slope_down),
+            "peer_gap_high_bp": gap + combined(own_up, peers, slope_up),
         }
     )
 

@@ -1,10 +1,11 @@
 """What must be said about a screen as a whole."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import pandas as pd
 
 from pensionlens.screening.flags import Flag
+from pensionlens.screening.peers import CLUSTER, LOWER, UPPER
 from pensionlens.study.analysis import ScreenSettings
 
 NOT_PROOF = "A flag is a reason to ask the sponsor, not proof of manipulation."
@@ -18,14 +19,16 @@ class ScreenSummary:
     market_warnings: list[str]  # Whole peer groups far from the market: to be said before anything else.
     flag_counts: dict[str, int]
     notes: list[str]
+    splits: list[str] = field(default_factory=list)  # Groups that split in two. The notes begin with these.
 
 
 def summarise(panel: pd.DataFrame, settings: ScreenSettings) -> ScreenSummary:
-    counts = panel["flag"].value_counts()
+    counts, splits = panel["flag"].value_counts(), _splits(panel)
     return ScreenSummary(
         _market_warnings(panel),
         {flag.value: int(counts.get(flag, 0)) for flag in Flag},
-        _notes(panel, settings),
+        [*splits, *_notes(panel, settings)],
+        splits,
     )
 
 
@@ -63,6 +66,24 @@ def _market_warnings(panel: pd.DataFrame) -> list[str]:
             "still far from the market: read its obligation at the benchmark."
         )
     return warnings
+
+
+def _splits(panel: pd.DataFrame) -> list[str]:
+    found = []
+    for (currency, year), rows in (
+        panel[panel["q_value"].notna()].dropna(subset=CLUSTER).groupby(["currency", "year"])
+    ):
+        level = rows.groupby(CLUSTER)["discretion_bp"].median()
+        found.append(
+            f"{currency} discount rates of {year} split in two: {(rows[CLUSTER] == UPPER).sum():,} of "
+            f"{len(rows):,} sponsors form a second cluster, about {level[UPPER] - level[LOWER]:,.0f} bp above the rest."
+        )
+    if found:
+        found.append(
+            "So many point to a second practice, such as another grade of bond, which is a question for the group. "
+            "Each sponsor is compared with its own cluster."
+        )
+    return found
 
 
 def _notes(panel: pd.DataFrame, settings: ScreenSettings) -> list[str]:

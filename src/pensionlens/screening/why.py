@@ -7,7 +7,8 @@ import numpy as np
 from pensionlens.screening.assumptions import BASIS, DISCOUNT, INFLATION, OTHERS, Assumption, named_in
 from pensionlens.screening.findings import Finding, findings
 from pensionlens.screening.flags import Flag
-from pensionlens.screening.footing import TAKEN_AS_CPI, UNNAMED
+from pensionlens.screening.footing import TAKEN_AS_CPI
+from pensionlens.screening.peers import CLUSTER, LOWER, UPPER
 from pensionlens.screening.pricing import TYPICAL
 from pensionlens.screening.reasons import listed, side
 
@@ -82,8 +83,8 @@ def _sum(row: Row, found: list[Finding]) -> str:
         text += f", after allowing for its more cautious {listed(cautious)}"
     if any(each.priced_by == TYPICAL for each in found):
         text += " (priced in part by typical sensitivities)"
-    if pooled := row["leans"].get(BASIS):
-        text += f"; its basis was kinder than its peers' in {_how_often(pooled)}"
+    if list(row["leans"]) == [BASIS]:
+        text += f"; its basis was kinder than its peers' in {_how_often(row['leans'][BASIS])}"
     return f"{text}."
 
 
@@ -99,13 +100,12 @@ def _cautions(row: Row, kind: list[Finding], grounds: list[Assumption]) -> list[
             usual - years >= _MUCH_SHORTER_YEARS
         ),
         "its peers have other year-ends": row["peers_widened"],
+        f"its group splits in two, and its peers are the {row[CLUSTER]} cluster": row[CLUSTER]
+        in (LOWER, UPPER),
     }
-    may_be_cpi = (
-        row["inflation_index"] == UNNAMED and row["currency"] == "GBP" and np.isnan(row["cpi_gap_bp"])
-    )
     cautions = (of_rate if DISCOUNT in named else {}) | {
         "its plan assets are doubted, so check its figures first": not (row["reliable"] or row["wide_range"]),
-        "its rate of inflation is not named, and may be CPI": INFLATION in named and may_be_cpi,
+        "its rate of inflation is not named, and may be CPI": INFLATION in named and row["may_be_cpi"],
         "its rate of inflation is not named, and is taken as CPI": (
             row["inflation_index"] == TAKEN_AS_CPI and any(each.name == "cpi" for each in named)
         ),

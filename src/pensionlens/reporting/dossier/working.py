@@ -152,6 +152,8 @@ def _errors_table(case: Case) -> Table:
         ("The duration, across its interval", both, row["duration_down_bp"], row["duration_up_bp"]),
         ("The curve", "Discretion", row["curve_down_bp"], row["curve_up_bp"]),
     ]
+    if row.get("slope_down_bp") or row.get("slope_up_bp"):
+        errors.append(("An anchored curve's slope", "Peer gap", row["slope_down_bp"], row["slope_up_bp"]))
     even_errors = [
         ("The rate, a midpoint: half its range", both, row["range_bp"] / 2),
         ("The peers' median", "Peer gap", row["peer_error_bp"]),

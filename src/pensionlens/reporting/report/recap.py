@@ -35,7 +35,8 @@ def recap(run: Run) -> list[str]:
             failed.setdefault(model.failure, {})[model.spec] = None
     lines += [f"Not estimated: {', '.join(specs)}, because {reason}." for reason, specs in failed.items()]
     lines += [*check_sentences(run), *advice(run)]
-    lines += [*run.detail("screen", ScreenSummary).market_warnings[:1], *_shortlist(run), _slope(run)]
+    screen = run.detail("screen", ScreenSummary)
+    lines += [*screen.market_warnings[:1], " ".join(screen.splits), *_shortlist(run), _slope(run)]
     return [*filter(None, lines), f"Report: {run.path / 'report.html'}"]
 
 

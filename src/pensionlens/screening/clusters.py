@@ -1,0 +1,51 @@
+"""A peer group that splits in two. So many high rates are a second practice, and each is compared within it."""
+
+import numpy as np
+import pandas as pd
+
+from pensionlens.screening.peers import LEAST_SD_BP, LOWER, MONTH, SD_PER_MAD, UPPER, YEAR
+from pensionlens.study.analysis import ScreenSettings
+
+_HIGH_SDS = 2.0
+_MOST_OUTLIERS, _SAMPLING_SDS = (
+    0.10,
+    2.0,
+)  # The share of a group that may each be high for reasons of its own.
+_FEWEST = 10
+# Another grade of bond explains less than this, so it takes more sponsors to make a practice of it.
+_FAR_BP, _FEWEST_FAR = 90.0, 40
+
+
+def peer_clusters(rows: pd.DataFrame, settings: ScreenSettings) -> pd.Series:
+    """`lower` or `upper` for each row of a group that splits, and otherwise blank.
+
+    `rows` have their `peer_gap_bp` to the whole group. Month-ends are tried first, and then whole years, since a
+    practice can be too thinly spread to show in any one month.
+    """
+    gaps, reliable = rows["peer_gap_bp"].to_numpy(), rows["reliable"].to_numpy()
+    own_month, from_market = ~rows["peers_widened"].to_numpy(), rows["from_market"].to_numpy()
+    cuts = np.full(len(rows), np.nan)
+    for keys in (MONTH, YEAR) if len(rows) > _FEWEST else ():
+        for places in rows.groupby(keys).indices.values():
+            # A widened row's gap may be the curve's error, and a peers' curve serves no other month.
+            if keys == MONTH or from_market[places[0]]:
+                sound = gaps[places][reliable[places] & own_month[places]]
+                cut = _cut(sound[~np.isnan(sound)], settings)
+                cuts[places] = np.where(np.isnan(cuts[places]), cut, cuts[places])
+    names = pd.array([LOWER, UPPER], dtype="str").take((gaps > cuts).astype("int64"))
+    return pd.Series(names, rows.index).where(~np.isnan(gaps + cuts))
+
+
+def _cut(gaps: np.ndarray, settings: ScreenSettings) -> float:
+    """Halfway between the two clusters, or NaN if the high rates are few enough to be outliers."""
+    fewest, size = max(_FEWEST, settings.min_peers + 1), len(gaps)
+    if size < 2 * fewest:
+        return np.nan
+    # High rates widen only the upper side, so the lower says what is high.
+    scatter = max(SD_PER_MAD * -np.median(gaps[gaps <= 0]), LEAST_SD_BP)
+    high = gaps >= max(settings.threshold_bp, _HIGH_SDS * scatter)
+    outliers = _MOST_OUTLIERS * size + _SAMPLING_SDS * np.sqrt(size * _MOST_OUTLIERS * (1 - _MOST_OUTLIERS))
+    if not max(fewest, outliers) <= high.sum() <= size - fewest:
+        return np.nan
+    lower, upper = np.median(gaps[~high]), np.median(gaps[high])
+    return np.nan if upper - lower >= _FAR_BP and high.sum() < _FEWEST_FAR else float(lower + upper) / 2
