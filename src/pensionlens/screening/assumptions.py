@@ -18,6 +18,7 @@ class Assumption:
     least_scatter_bp: float  # Peers are never taken to agree better than this.
     unit: Literal["pct", "years"] = "pct"
     believable_bp: float = float("inf")  # A wider gap is more likely a slip, or a figure of another kind.
+    weight: float = 1.0  # Its claim on the false discovery rate that all tests share.
     honest_cause: str = ""  # Why it differs between honest sponsors, if that makes it a weak ground alone.
 
     @property
@@ -67,15 +68,17 @@ class Assumption:
 
 DISCOUNT = Assumption("discount", "discount_rate", "discount rate", 1, 1, LEAST_SD_BP)
 INFLATION = Assumption("inflation", "inflation_rate", "inflation", -1, 1, 12, believable_bp=250)
-CPI = Assumption("cpi", "cpi_rate", "CPI inflation", -1, 1, 15, believable_bp=250)
+CPI = Assumption("cpi", "cpi_rate", "CPI inflation", -1, 1, 15, believable_bp=250, weight=0.5)
 SALARY_GROWTH = Assumption(
     *("salary_growth", "salary_growth_rate", "salary growth", -1, 4, 35),
+    weight=0.25,
     honest_cause="a scheme's rules may cap pensionable pay",
 )
 LIFE = Assumption(
     *("life", "life_expectancy", "life expectancy", -1, 8, 75),
     unit="years",
     believable_bp=650,
+    weight=0.25,
     honest_cause="life expectancy differs by industry, pay and region",
 )
 OTHERS = (INFLATION, CPI, SALARY_GROWTH, LIFE)

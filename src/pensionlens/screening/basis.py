@@ -48,9 +48,14 @@ def whole_basis(rows: pd.DataFrame, issues: pd.DataFrame, settings: ScreenSettin
     total = _total(rows, parts)
     tests = parts | {BASIS: total}
     family = rows.groupby(["currency", "year"]).ngroup()
-    stacked = pd.concat([test[["lean_bp", "p_value"]].assign(family=family) for test in tests.values()])
-    stacked = stacked.reset_index(drop=True)
-    q_values = sided_q_values(stacked["p_value"], stacked["lean_bp"], stacked["family"])
+    stacked = pd.concat(
+        [
+            test[["lean_bp", "p_value"]].assign(family=family, weight=each.weight)
+            for each, test in tests.items()
+        ],
+        ignore_index=True,
+    )
+    q_values = sided_q_values(stacked["p_value"], stacked["lean_bp"], stacked["family"], stacked["weight"])
 
     found: dict[str, pd.Series] = {"inflation_index": rows["inflation_index"]}
     for (each, test), q_value in zip(tests.items(), q_values.to_numpy().reshape(len(tests), -1), strict=True):

@@ -6,7 +6,7 @@ import pandas as pd
 from pensionlens.screening.peers import LEAST_SD_BP, LOWER, MONTH, SD_PER_MAD, UPPER, YEAR
 from pensionlens.study.analysis import ScreenSettings
 
-_HIGH_SDS = 2.0
+_HIGH_SDS, _PASSES = 2.0, 10
 _MOST_OUTLIERS, _SAMPLING_SDS = (
     0.10,
     2.0,
@@ -41,9 +41,13 @@ def _cut(gaps: np.ndarray, settings: ScreenSettings) -> float:
     fewest, size = max(_FEWEST, settings.min_peers + 1), len(gaps)
     if size < 2 * fewest:
         return np.nan
-    # High rates widen only the upper side, so the lower says what is high.
-    scatter = max(SD_PER_MAD * -np.median(gaps[gaps <= 0]), LEAST_SD_BP)
-    high = gaps >= max(settings.threshold_bp, _HIGH_SDS * scatter)
+    # High rates widen only the upper side, so the lower says what is high. They also lift the median, as far as
+    # the valley between two clusters, so the centre is approached from below.
+    high = gaps > np.median(gaps)
+    for _ in range(_PASSES):
+        from_centre = gaps - np.median(gaps[~high])
+        scatter = max(SD_PER_MAD * -np.median(from_centre[from_centre <= 0]), LEAST_SD_BP)
+        high = from_centre >= max(settings.threshold_bp, _HIGH_SDS * scatter)
     outliers = _MOST_OUTLIERS * size + _SAMPLING_SDS * np.sqrt(size * _MOST_OUTLIERS * (1 - _MOST_OUTLIERS))
     if not max(fewest, outliers) <= high.sum() <= size - fewest:
         return np.nan

@@ -37,10 +37,18 @@ def evidence(
     return pd.DataFrame(dict(zip(_COLUMNS, found, strict=True))).reindex(rows.index)
 
 
-def sided_q_values(p_values: pd.Series, gap: pd.Series, family: pd.Series) -> pd.Series:
-    """The q-value of each gap on its own side: high and low gaps are tested apart."""
-    high, low = (q_values(p_values.where(side, 1 - p_values), family) for side in (gap > 0, gap <= 0))
-    return high.where(gap > 0, low)
+def sided_q_values(
+    p_values: pd.Series, gap: pd.Series, family: pd.Series, weights: pd.Series | None = None
+) -> pd.Series:
+    """The q-value of each gap on its own side: high and low gaps are tested apart.
+
+    `weights` that average one in each family keep the false discovery rate, and favour the heavier tests.
+    """
+    share = (
+        1 if weights is None else weights / weights.where(p_values.notna()).groupby(family).transform("mean")
+    )
+    high, low = (q_values(p_values.where(side, 1 - p_values) / share, family) for side in (gap > 0, gap <= 0))
+    return high.where(gap > 0, low).clip(upper=1)
 
 
 def q_values(p_values: pd.Series, family: pd.Series) -> pd.Series:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from pensionlens.screening.assumptions import ASSUMPTIONS, BASIS, DISCOUNT, GROUNDS, INFLATION, Assumption
-from pensionlens.screening.flags import Flag
+from pensionlens.screening.flags import UNUSUAL_Z, Flag
 from pensionlens.screening.footing import may_be_cpi
 from pensionlens.study.analysis import ScreenSettings
 
@@ -20,7 +20,21 @@ def cases(
 ) -> dict[Assumption, pd.DataFrame]:
     """For each assumption and the sum, by row of `latest`: whether it `holds` as a ground, whether the sponsor
     `leans` on it over the years, whether the evidence `is_strong`, and `chance`, the q-value that shows it."""
+    if BASIS in pooled:
+        latest = latest.assign(discount_is_offset=latest["discount_is_offset"] | _long_offset(latest, pooled))
     return {each: _case(each, latest, pooled.get(each), settings) for each in GROUNDS.values()}
+
+
+def _long_offset(latest: pd.DataFrame, pooled: dict[Assumption, pd.DataFrame]) -> pd.Series:
+    """A rate that has been high for years, and offset for as long. One year's scatter can hide that."""
+    rate, total = (pooled[each] for each in (DISCOUNT, BASIS))
+    return (
+        (total["pooled_years"] >= STEADY_YEARS)
+        & (rate["pooled_years"] >= STEADY_YEARS)
+        & (rate["years_above"] == rate["pooled_years"])
+        & (total["pooled_gap_bp"] < _LEAN_LEFT * rate["pooled_gap_bp"])
+        & (latest[BASIS.z] < UNUSUAL_Z)
+    )
 
 
 def _case(
