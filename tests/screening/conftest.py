@@ -40,7 +40,7 @@ def _curves(rates_by_maturity, source):
     return BenchmarkCurves("parity", dict.fromkeys([AA, "government.USD", "government.GBP"], history))
 
 
-@pytest.fixture
+@pytest.fixture(scope="session")
 def screened():
     """Screen rows given as their differences from an ordinary one, by default on a flat 4% curve."""
 

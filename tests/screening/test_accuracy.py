@@ -33,6 +33,18 @@ def test_wide_honest_scatter_is_not_accused(scored):
     assert scores["naive_accused"].min() > 0.2
 
 
+def test_the_whole_basis_lists_those_who_lean_and_not_those_who_offset():
+    benchmark = runpy.run_path(str(REPOSITORY / "benchmarks/screen_accuracy.py"))
+    case, curves = benchmark["BASIS_CASES"]["Whole basis"], synthetic_curves()
+    # One panel has only 19 sponsors of each kind.
+    panels = (benchmark["screened_panel"](case, curves, seed) for seed in range(3))
+    listed = pd.DataFrame(map(benchmark["basis_scores"], panels)).mean()
+    assert listed["A little of each"] >= 0.70
+    assert listed["Inflation alone"] >= 0.80
+    assert listed["Offset by inflation"] <= 0.10
+    assert listed["Honest"] <= 0.025
+
+
 def test_us_sponsors_are_compared_with_dollar_plans_only(real_run):
     run = real_run("us-sponsors")
     aggressive = run.scheme_years.query("flag == 'aggressive'")

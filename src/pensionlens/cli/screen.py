@@ -72,20 +72,20 @@ def command(
         records = {
             "shortlist" if shortlist else "watchlist": plain.where(plain.notna(), None).to_dict("records")
         }
-        print_json(
-            {"market_warnings": summary.market_warnings, "caveat": caveat, "notices": older, **records}
-        )
+        said = {"market_warnings": summary.market_warnings, "caveat": caveat, "notices": older}
+        print_json({**said, "notes": summary.notes, **records})
         return
     if as_csv:
-        for warning in [*summary.market_warnings, *older]:
+        for warning in [*summary.market_warnings, *summary.splits, *older]:
             tell(warning)
         shown = rows.iloc[: limit or None].assign(caveat=caveat)
         # Until a study has decisions, this is the run's own file.
         write_csv(shown if trail else shown.drop(columns=DECISION_COLUMNS), sys.stdout)
         return
 
-    if opening := "\n".join(filter(None, [*summary.market_warnings, caveat, *older])):
+    if opening := "\n".join(filter(None, [*summary.market_warnings, *summary.splits, caveat, *older])):
         print(f"{opening}\n")
+    closing = [money_units(run.study), *summary.notes[len(summary.splits) :], NOT_PROOF]
     most = _ROWS_IN_A_TABLE if limit is None else limit or len(rows)
     stage = {status: title for title, statuses in _STAGES.items() for status in statuses}
     shown = rows.groupby(rows["decision"].map(stage)).head(most) if shortlist else rows.head(most)
@@ -93,14 +93,14 @@ def command(
     if shortlist:
         _print_sponsors(shown, rows["decision"])
         print(f"Showing {len(shown):,} of {len(rows):,}{more}. {extent(listed, run)}")
-        print("\n".join([SHORTLIST_RULE, money_units(run.study), NOT_PROOF]))
+        print("\n".join([SHORTLIST_RULE, *closing]))
         return
     if len(shown):
         _print_rows(shown, reasons, decided=bool(trail))
     counts = ", ".join(f"{count:,} {name}" for name, count in summary.flag_counts.items())
     print(f"Showing {len(shown):,} of {len(rows):,} scheme-years{more}. The whole run has {counts}.")
     hint = "--shortlist gives one row a sponsor, about its latest accounts."
-    print("\n".join([f"{RANKING} {hint}", money_units(run.study), *summary.notes, NOT_PROOF]))
+    print("\n".join([f"{RANKING} {hint}", *closing]))
 
 
 def _print_sponsors(rows: "pd.DataFrame", all_decisions: "pd.Series") -> None:

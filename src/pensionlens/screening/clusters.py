@@ -11,6 +11,7 @@ _MOST_OUTLIERS, _SAMPLING_SDS = (
     0.10,
     2.0,
 )  # The share of a group that may each be high for reasons of its own.
+_SCATTER_DOUBT = 3.0  # Over the root of the count: a few low rates can agree by chance.
 _FEWEST = 10
 # Another grade of bond explains less than this, so it takes more sponsors to make a practice of it.
 _FAR_BP, _FEWEST_FAR = 90.0, 40
@@ -44,9 +45,10 @@ def _cut(gaps: np.ndarray, settings: ScreenSettings) -> float:
     # High rates widen only the upper side, so the lower says what is high. They also lift the median, as far as
     # the valley between two clusters, so the centre is approached from below.
     high = gaps > np.median(gaps)
+    generous = 1 + _SCATTER_DOUBT / np.sqrt(size)
     for _ in range(_PASSES):
         from_centre = gaps - np.median(gaps[~high])
-        scatter = max(SD_PER_MAD * -np.median(from_centre[from_centre <= 0]), LEAST_SD_BP)
+        scatter = max(generous * SD_PER_MAD * -np.median(from_centre[from_centre <= 0]), LEAST_SD_BP)
         high = from_centre >= max(settings.threshold_bp, _HIGH_SDS * scatter)
     outliers = _MOST_OUTLIERS * size + _SAMPLING_SDS * np.sqrt(size * _MOST_OUTLIERS * (1 - _MOST_OUTLIERS))
     if not max(fewest, outliers) <= high.sum() <= size - fewest:

@@ -4,8 +4,10 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from pensionlens.screening.assumptions import OTHERS
 from pensionlens.screening.flags import Flag
 from pensionlens.screening.peers import CLUSTER, LOWER, UPPER
+from pensionlens.screening.reasons import listed
 from pensionlens.study.analysis import ScreenSettings
 
 NOT_PROOF = "A flag is a reason to ask the sponsor, not proof of manipulation."
@@ -101,4 +103,16 @@ def _notes(panel: pd.DataFrame, settings: ScreenSettings) -> list[str]:
         )
     if alone := (panel["discretion_bp"].count() - len(gaps)):
         notes.append(f"Scheme-years with too few peers, judged against the benchmark alone: {alone:,}.")
+    return notes + _basis_notes(panel)
+
+
+def _basis_notes(panel: pd.DataFrame) -> list[str]:
+    compared = [f"{each.words} in {count:,}" for each in OTHERS if (count := panel[each.effect].count())]
+    if not compared:
+        return ["Only the discount rate could be compared."]
+    notes = [f"Of {len(panel):,} scheme-years, the screen also compared {listed(compared)}."]
+    if offset := panel.loc[panel["flag"] == Flag.AGGRESSIVE, "offset_by"].count():
+        notes.append(
+            f"Aggressive discount rates that other assumptions offset, and that so list no sponsor: {offset:,}."
+        )
     return notes

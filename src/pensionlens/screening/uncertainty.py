@@ -9,7 +9,7 @@ from pensionlens.curves.accuracy import CurveError
 from pensionlens.curves.benchmark import BenchmarkCurves
 from pensionlens.curves.inflation import market_rpi_pct
 from pensionlens.measures.benchmarks import benchmarks_at
-from pensionlens.references.benchmark_doubt import turmoil_bp
+from pensionlens.references.benchmark_doubt import BUILTIN_SOURCE, turmoil_bp
 from pensionlens.screening.peers import LEAST_SD_BP, MONTH, peer_statistics
 from pensionlens.study.analysis import ScreenSettings
 
@@ -25,6 +25,8 @@ def curve_error(
     if (size := settings.curve_error_bp) is not None:
         return CurveError(size, size, "as the study sets it")
     benchmark = curves.benchmark(currency, month_end, [])
+    if benchmark.source != BUILTIN_SOURCE:
+        return benchmark.error
     month = pd.DataFrame(
         {"currency": [currency], "month_end": month_end, "benchmark_source": benchmark.source}
     )

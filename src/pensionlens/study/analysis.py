@@ -41,7 +41,11 @@ class RobustnessSettings(Settings):
 
 
 class ScreenSettings(Settings):
-    threshold_bp: float = Field(25, gt=0, description="The gap that makes a rate aggressive or prudent")
+    threshold_bp: float = Field(
+        25,
+        gt=0,
+        description="The gap that makes a rate aggressive or prudent; those of other assumptions scale with it",
+    )
     margin_bp: float = Field(15, ge=0, description="The gap that the near end of its interval must also show")
     false_discovery_rate: float = Field(
         0.10, gt=0, le=1, description="The share of a year's flags that may be chance; 1 turns the test off"
