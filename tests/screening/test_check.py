@@ -38,6 +38,37 @@ def test_without_peers_the_gap_must_outlast_the_curves_error(tmp_path, rate, fla
     assert check_scheme(small_study(tmp_path), "2019-01-01", rate, 20, 950, 1000).flag == flag
 
 
+def test_figures_are_read_as_people_type_them(cli, study):
+    typed = {"--year-end": "31/12/2018", "--rate": "4.8%", "--duration": "20", "--assets": "£1,000"}
+    assert cli(*arguments(study, typed), "--json").stdout == cli(*arguments(study), "--json").stdout
+    assert "end of December 2018" in cli(*arguments(study, {"--year-end": "5 Jan 2019"})).stdout
+
+
+def test_the_users_benchmark_serves_any_date_and_currency():
+    check = check_scheme(None, "2036-09-30", 1.5, 20, 950, 1000, "JPY", benchmark_pct=1.0, rpi_rate=1)
+    assert check.hidden_deficit == pytest.approx(950 * ((1.015 / 1.01) ** 20 - 1))
+    assert (check.flag, check.typical_rate_pct) == ("aggressive", None)
+    assert [line.status for line in check.assumptions] == ["judged", "no_reference"]
+
+
+def test_the_other_assumptions_are_judged_and_summed(cli):
+    others = {"--rate": 2.8, "--rpi": 2.4, "--market-rpi": 3.5, "--life-male": 22, "--life-sensitivity": 3}
+    typed = [part for part in arguments(None, others) if part]
+    result = json.loads(cli(*typed, "--json").stdout)
+    rate, rpi, life = result["assumptions"]
+    assert [line["verdict"] for line in (rate, rpi, life)] == ["in_line", "aggressive", "in_line"]
+    assert life["effect_pct"] == pytest.approx(3 * (life["expected"] - 22))
+    assert result["basis_effect_pct"] == pytest.approx(sum(line["effect_pct"] for line in (rate, rpi, life)))
+    assert 0 < result["typical_rate_pct"] - result["benchmark_rate_pct"] < 0.2
+    assert "A typical sensitivity prices RPI inflation." in cli(*typed).stdout
+
+
+def test_amounts_in_different_units_are_warned_of_first(cli, study):
+    assert cli(*arguments(study, {"--assets": "1,000,000"})).stdout.startswith(
+        "Warning: The assets are 1,053"
+    )
+
+
 def test_a_wide_gap_warns_of_convexity(cli, study):
     assert "convexity" in cli(*arguments(study, {"--rate": 7.5})).stdout
     assert "convexity" not in cli(*arguments(study)).stdout
@@ -54,6 +85,13 @@ def test_a_wide_gap_warns_of_convexity(cli, study):
         ({"--obligation": "inf"}, "obligation cannot be inf"),
         ({"--year-end": "0001-12-31"}, "not a date"),
         ({"--year-end": "2031-12-31"}, "2031-12"),
+        ({"--year-end": "2031-12-31"}, "--benchmark: at the end of"),
+        ({"--year-end": "01/02/2018"}, "1 February 2018"),
+        ({"--assets": "1.2bn"}, "not a plain number"),
+        ({"--assets": "12%"}, "not a plain number"),
+        ({"--benchmark": 0.04}, "in percent, as 4."),
+        ({"--rpi": 0.032}, "in percent, as 3.2."),
+        ({"--life-male": 86.5}, "not the age at death"),
         ({"--currency": "EUR"}, "government.EUR"),
     ],
 )

@@ -39,12 +39,20 @@ def compared_with(line: Line, row: pd.Series) -> str:
     if line.name == "discount_rate":
         said = _rate_compared_with(line, row)
     elif line.peer_count:
-        said = f"Compared with {line.peer_count:,} other sponsors' accounts for {row['year']}."
+        said = f"Compared with {line.peer_count:,} other sponsors' accounts for {row['year']}{_allowing(line, row)}."
     else:
         said = line.evidence or "Compared with what sponsors typically assume."
+    if line.status == Status.WITHIN_ERROR:
+        return f"{said} The gap, and so its effect, could be error in that estimate."
     if line.status == Status.DOUBTED:
         return f"{_doubt(line, row)} {said}"
     return said
+
+
+def _allowing(line: Line, row: pd.Series) -> str:
+    if line.unit == "years":
+        return ", allowing for the age that each quotes"
+    return "" if known(row, "market_rpi_pct") is None else ", allowing for the market's RPI at each date"
 
 
 def _rate_compared_with(line: Line, row: pd.Series) -> str:

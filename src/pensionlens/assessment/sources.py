@@ -10,6 +10,7 @@ from pensionlens.domain.columns import COLUMNS
 from pensionlens.filings.panel.corrections import CORRECTED
 from pensionlens.filings.records import SCANNED, WEIGHTED
 
+_TAGS = re.compile(r"\[[\w-]+:\w+[^\]]*\]?")  # An inline XBRL fact's names, which the report does not print.
 _WORD_CHARACTERS = 12  # How far a cut may move to fall between words.
 
 
@@ -48,7 +49,7 @@ class Source:
 
     def excerpt(self, characters: int) -> str:
         """So much of the quotation, around the figure itself where that can be found."""
-        quote = " ".join(self.quote.split())
+        quote = " ".join(_TAGS.sub("", self.quote).split())
         if len(quote) <= characters:
             return quote
         figure = re.search(rf"(?<![\d.]){re.escape(self.value)}(?:\.?0+)?(?!\.?\d)", quote)

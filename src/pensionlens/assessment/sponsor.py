@@ -14,7 +14,7 @@ from pensionlens.assessment.reading import read_sponsor
 from pensionlens.assessment.records import Assessment, EarlierYear
 from pensionlens.assessment.sources import sources_of
 from pensionlens.compute.progress import Progress
-from pensionlens.curves.benchmark import BenchmarkCurves, NoCurveError
+from pensionlens.curves.benchmark import BenchmarkCurves, Method, NoCurveError
 from pensionlens.curves.inflation import FETCH_REMEDY
 from pensionlens.curves.quote import month_end_of
 from pensionlens.domain.data_issues import combine_issues
@@ -85,7 +85,7 @@ def assess_reports(
         read.chosen, currency, replace(market, benchmark_pct=benchmark_pct, rpi_pct=market_rpi_pct)
     )
     earlier = (_earlier_year(_screened(year, currency, market), market.settings) for year in read.earlier)
-    caveats = [SYNTHETIC * any(map(is_example, paths)), study.caveat, _peers_caveat(run)]
+    caveats = [SYNTHETIC * any(map(is_example, paths)), *_caveats(row, study, run)]
     assessment = assess_row(
         row,
         Context(
@@ -165,8 +165,17 @@ def _earlier_year(row: pd.Series, settings: ScreenSettings) -> EarlierYear | Non
     return EarlierYear(f"{row['year_end']:%Y-%m-%d}", total.verdict, total.effect_pct, names)
 
 
-def _peers_caveat(run: Run | None) -> str:
-    return f"On the peers: {run.study.caveat}" if run and run.study.caveat else ""
+def _caveats(row: pd.Series, study: Study, run: Run | None) -> list[str]:
+    """Of the studies' own, only those that bear on this row."""
+    curves = [curve for one in (study, *([run.study] if run else [])) for curve in one.curves.sections()]
+    is_anchored = row["benchmark_method"] == Method.ANCHORED and pd.notna(row["benchmark_rate_pct"])
+    caveats = {
+        "The peers are synthetic.": run is not None and run.study.synthetic,
+        "The yield curves are synthetic.": any(curve.synthetic for curve in curves),
+        "The benchmark is a real rate.": any(curve.real for curve in study.curves.legs().values()),
+        "The benchmark is set by published rates, so it cannot show optimism that all of them share.": is_anchored,
+    }
+    return [words for words, applies in caveats.items() if applies]
 
 
 def _remedies(assessment: Assessment, row: pd.Series, market: _Market) -> list[str]:
@@ -177,6 +186,8 @@ def _remedies(assessment: Assessment, row: pd.Series, market: _Market) -> list[s
         except NoCurveError as lack:
             own = f"Give that day's AA corporate bond yield at {row['duration_years']:.0f} years with --benchmark."
             said.append(f"The discount rate has no benchmark. {own} Or: {lack.remedy}")
+    if found[0].status == Status.WITHIN_ERROR:
+        said.append("The curve is too uncertain to judge the discount rate: give --benchmark or --peers.")
     inflation = [line for line in found if line.name in INDICES]
     lacks_rpi = assessment.market_rpi_pct is None and row["currency"] == "GBP"
     if lacks_rpi and any(line.status == Status.NO_REFERENCE for line in inflation):

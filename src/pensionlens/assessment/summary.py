@@ -32,7 +32,7 @@ def summary(assessment: Assessment) -> str:
     if not said:
         named = topics(judged)
         said.append(f"{sentence(listed(named))} {_is(named)} in line with what we would expect.")
-    if total and all(line.effect_pct is None for line in found if line.status == Status.DOUBTED):
+    if total and all(line.effect_pct is None for line in found if line.status != Status.JUDGED):
         is_plain = total.verdict == Flag.IN_LINE and all(line.verdict == Flag.IN_LINE for line in judged)
         if len(topics(judged)) > 1 and not is_plain:
             said.append(_together(judged, total))

@@ -14,7 +14,7 @@ VERDICTS: dict[str, str] = {
     Flag.PRUDENT: "Cautious",
 }
 _SIGNS = {"GBP": "£", "USD": "$", "EUR": "€"}
-_MILLIONS_FROM, _WHOLE_MILLIONS_FROM = 20e6, 3.5e9
+_MILLIONS_FROM, _FEWER_DECIMALS_FROM = 20e6, (100e6, 3.5e9)
 _MOST_DIGITS = 4  # Of the obligation, which sets the precision of every amount beside it.
 
 
@@ -31,7 +31,7 @@ class Money:
     @property
     def _unit_and_decimals(self) -> tuple[float, int]:
         if self.in_whole_units and self.obligation >= _MILLIONS_FROM:
-            return 1e6, int(self.obligation < _WHOLE_MILLIONS_FROM)
+            return 1e6, sum(self.obligation < limit for limit in _FEWER_DECIMALS_FROM)
         return 1, min(max(_MOST_DIGITS - 1 - math.floor(math.log10(self.obligation)), -3), 2)
 
     def rounded(self, amount: float) -> float:

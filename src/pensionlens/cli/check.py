@@ -71,6 +71,8 @@ def _print_check(check: "SchemeCheck") -> None:
 
     if check.caveat:
         print(check.caveat)
+    if check.units_look_mixed:
+        print(f"Warning: {check.warnings[0]}")
     print(f"Flag: {check.flag}. {check.flag_reasons}\n")
     print(f"{check.currency} at {check.year_end}, with a duration of {check.duration_years:g} years")
     print(_benchmark_in_words(check))
@@ -92,7 +94,7 @@ def _print_check(check: "SchemeCheck") -> None:
         ],
     )
     print()
-    for remark in (*check.warnings, NOT_PROOF):
+    for remark in (*check.warnings[check.units_look_mixed :], NOT_PROOF):
         print(printable(remark))
 
 
@@ -109,7 +111,8 @@ def _benchmark_in_words(check: "SchemeCheck") -> str:
 
 
 def _print_assumptions(check: "SchemeCheck") -> None:
-    from pensionlens.assessment.words import level, sentence, span
+    from pensionlens.assessment.summary import topics
+    from pensionlens.assessment.words import level, listed, sentence, span
     from pensionlens.reporting.dossier.wording import amount
     from pensionlens.screening.lines import Status
     from pensionlens.screening.pricing import TYPICAL
@@ -125,10 +128,11 @@ def _print_assumptions(check: "SchemeCheck") -> None:
             remarks.append(f"The {line.words} is so far from the expected value that it may be mistyped.")
         elif line.reason:
             remarks.append(f"{sentence(line.words)}: {line.reason}")
-        elif line.priced_by == TYPICAL:
-            remarks.append(f"{sentence(line.words)} is priced by a typical sensitivity.")
+    if typical := topics(line for line in check.assumptions if line.priced_by == TYPICAL):
+        remarks.append(f"A typical sensitivity prices {listed(typical)}.")
     rows.append(["Together", check.basis_flag, "", "", "", amount(check.basis_amount, vars(check))])
     print("\nThe whole basis")
-    header = ["Assumption", "Flag", "Reported", "Expected", "In line from", "Change in the obligation"]
+    header = ["Assumption", "Flag", "Reported", "Expected", "Expected range", "Change in the obligation"]
     print_table(header, rows, text_columns=2)
-    print(*remarks, sep="\n")
+    for remark in remarks:
+        print(remark)

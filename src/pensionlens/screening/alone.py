@@ -25,7 +25,7 @@ from pensionlens.study.duration import LONGEST_YEARS, SHORTEST_YEARS
 
 GIVEN_SOURCE = "local:given"  # The `benchmark_source` of a yield that the user gives.
 _GIVEN = CurveInfo(
-    "The benchmark that you gave",
+    "Your benchmark",
     GIVEN_SOURCE.partition(":")[2],
     "annual",
     "It is taken as the AA corporate bond yield at the scheme's duration, and held at other durations.",

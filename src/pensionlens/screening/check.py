@@ -5,8 +5,6 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
-import pandas as pd
-
 from pensionlens.curves.benchmark import BenchmarkCurves, NoCurveError
 from pensionlens.curves.quote import Quote, month_end_of, quote
 from pensionlens.domain.columns import HIGHEST_RATE_PCT
@@ -88,6 +86,7 @@ class SchemeCheck:
     basis_flag: str
     benchmark: Quote
     other_durations: tuple[OtherDuration, ...]
+    units_look_mixed: bool  # The first warning then says so.
     warnings: tuple[str, ...]
     caveat: str
 
@@ -146,7 +145,8 @@ def check_scheme(
         scheme["market_rpi_pct"] = market_rpi_pct
     row = screen_alone(scheme, combine_issues([]), curves, study.screen)
     others = at_durations(row, curves, nearby_durations(row)).drop(columns="gap_bp")
-    warnings = (_mixed_units(obligation, plan_assets), convexity_warning(row), *benchmark.remarks())
+    mixed = _mixed_units(obligation, plan_assets)
+    warnings = (mixed, convexity_warning(row), *benchmark.remarks())
     return SchemeCheck(
         year_end=day.isoformat(),
         currency=currency,
@@ -155,6 +155,7 @@ def check_scheme(
         assumptions=tuple(line for line in lines(row, study.screen) if line.reported is not None),
         benchmark=benchmark,
         other_durations=tuple(OtherDuration(**other) for other in others.to_dict("records")),
+        units_look_mixed=bool(mixed),
         warnings=tuple(filter(None, warnings)),
         caveat=study.caveat,
         **row[list(_FROM_THE_SCREEN)].to_dict(),
@@ -178,12 +179,15 @@ def _quoted(curves: BenchmarkCurves, currency: str, day: date, duration_years: f
     try:
         return quote(curves, currency, day, duration_years)
     except NoCurveError as lack:
+        problem, months, wanted = lack.problem, curves.months(currency), month_end_of(day)
         remedy = f"Give that day's AA corporate bond yield at {duration_years:g} years with --benchmark"
-        months = curves.months(currency)
-        if months and months[-1] < pd.Timestamp(day):
+        if months and not months[0] <= wanted <= months[-1]:
+            span = f"{months[0]:%Y-%m} to {months[-1]:%Y-%m}"
+            problem = f"there is no {currency} benchmark for {wanted:%Y-%m}: the curves run from {span}."
+        if months and months[-1] < wanted:
             latest = quote(curves, currency, months[-1], duration_years).benchmark_rate_pct
-            remedy += f": at the end of {months[-1]:%B %Y}, the latest month here, it was {latest:.2f}%"
-        raise NoCurveError(lack.problem, f"{remedy}.\n{lack.remedy}") from None
+            remedy += f": at the end of {months[-1]:%B %Y} it was {latest:.2f}%"
+        raise NoCurveError(problem, f"{remedy}.\n{lack.remedy}") from None
 
 
 def _refuse_impossible(figures: dict[str, float], duration_years: float) -> None:

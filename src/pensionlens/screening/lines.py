@@ -21,6 +21,7 @@ _LIVES = {"life_expectancy_male": "men", "life_expectancy_female": "women"}
 class Status(StrEnum):
     JUDGED = "judged"
     DOUBTED = "doubted"  # Compared, but the figure may be wrong or of another kind.
+    WITHIN_ERROR = "within_error"  # The gap is large, but no larger than the benchmark's own error.
     NO_REFERENCE = "no_reference"
     NOT_READ = "not_read"  # The report speaks of it, but no figure could be read surely.
     NOT_DISCLOSED = "not_disclosed"
@@ -36,7 +37,7 @@ class Line:
     verdict: str  # A flag's word, which is `uncertain` unless the line is judged; or `not_disclosed`.
     reported: float | None = None
     expected: float | None = None
-    expected_low: float | None = None  # From here to `expected_high` it is in line.
+    expected_low: float | None = None  # Outside this range it is not in line.
     expected_high: float | None = None
     effect_pct: float | None = None  # How much larger the obligation is at the expected value.
     effect: float | None = None
@@ -101,9 +102,14 @@ def _compared(
     centre, share, flag = finding.expected, 1.0, finding.flag
     if assumption is LIFE:
         centre, share = _one_sex(line.name, finding, row)
-    reach = _reach(finding, row, settings)
+    below = above = reach = _reach(finding, row, settings)
+    if assumption is DISCOUNT and not finding.peer_count:
+        below = max(reach, (row["discretion_high_bp"] - row["discretion_bp"]) / 100)
+        above = max(reach, (row["discretion_bp"] - row["discretion_low_bp"]) / 100)
     if np.isnan(finding.effect_pct) or (assumption is DISCOUNT and not row.get("reliable", True)):
         line = replace(line, status=Status.DOUBTED)
+    elif assumption is DISCOUNT and flag == Flag.UNCERTAIN and _within_error(finding, row):
+        line = replace(line, status=Status.WITHIN_ERROR)
     else:
         if assumption is LIFE:  # The sexes are judged on their mean, and one of them can lie apart from it.
             is_within = abs(row[line.name] - centre) < reach
@@ -117,13 +123,17 @@ def _compared(
     return replace(
         line,
         expected=float(centre),
-        expected_low=float(centre - reach),
-        expected_high=float(centre + reach),
+        expected_low=float(centre - below),
+        expected_high=float(centre + above),
         effect_pct=effect_pct,
         effect=effect,
         priced_by=finding.priced_by,
         peer_count=finding.peer_count,
     )
+
+
+def _within_error(finding: Finding, row: pd.Series) -> bool:
+    return not finding.peer_count and row["discretion_low_bp"] < 0 < row["discretion_high_bp"]
 
 
 def _reach(finding: Finding, row: pd.Series, settings: ScreenSettings) -> float:
