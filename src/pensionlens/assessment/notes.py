@@ -43,7 +43,8 @@ def compared_with(line: Line, row: pd.Series) -> str:
     else:
         said = line.evidence or "Compared with what sponsors typically assume."
     if line.status == Status.WITHIN_ERROR:
-        return f"{said} The gap, and so its effect, could be error in that estimate."
+        duration = " or in the duration" * (row["duration_source"] != "reported")
+        return f"{said} The gap, and so its effect, could be error in that estimate{duration}."
     if line.status == Status.DOUBTED:
         return f"{_doubt(line, row)} {said}"
     return said
@@ -136,7 +137,7 @@ def _pricing(assessment: Assessment) -> list[str]:
 
 
 def _earlier(assessment: Assessment) -> list[str]:
-    if not (years := assessment.earlier_years[-4:]):
+    if not (years := assessment.earlier_years[-3:]):
         return []
     now = {line.name for line in assessment.assumptions if line.effect_pct is not None}
     effects = [

@@ -18,7 +18,7 @@ NOT_PROOF = (
 )
 _BLANKS = {Status.NOT_READ: "Not read", Status.NOT_DISCLOSED: "None found", Status.NOT_GIVEN: "Not held"}
 _NO_VERDICT = "No verdict"
-_QUOTED_CHARACTERS = 105
+_QUOTED_CHARACTERS, _WEIGHTED = 120, "Our average, weighted by obligation, of "
 _POSITIONS = {True: ("Deficit", -1), False: ("Surplus", 1)}
 
 
@@ -82,8 +82,9 @@ def quotation(source: Source | None) -> str:
         return ""
     if source.corrected:
         return "Entered by hand, as a correction."
-    quoted = f"“{source.excerpt(_QUOTED_CHARACTERS)}”" + f" ({source.place})" * bool(source.place)
-    return f"Our average, weighted by obligation, of {quoted}" if source.weighted else quoted
+    lead = _WEIGHTED * source.weighted
+    place = f" ({source.place})" * bool(source.place)
+    return f"{lead}“{source.excerpt(_QUOTED_CHARACTERS - len(lead))}”{place}"
 
 
 def position_rows(assessment: Assessment) -> list[list[str]]:

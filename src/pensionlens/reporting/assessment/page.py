@@ -15,15 +15,21 @@ from pensionlens.storage.text import safe_file_name
 
 _STAMP_START = "<!-- pensionlens assessment, format 1: "
 _LONGEST_NAME, _LONGEST_FILE_NAME = 140, 70
-# Beyond so many characters in all, the sheet needs smaller type.
-_ROOMY_CHARACTERS, _TIGHT_CHARACTERS = 3300, 4300
+# The type shrinks as the words grow, so that they fill one sheet at most. Measured in Chromium.
+_LARGEST_POINTS, _CHARACTERS_AT_LARGEST, _SHRINKAGE = 9.0, 3000, 0.33
 
 
 def assessment_block(assessment: Assessment, with_questions: bool = True) -> Markup:
     """HTML that brings its own styles, all under the class `assessment`. Its title is an `h1`."""
     rows = cells.assumption_rows(assessment)
     questions = assessment.questions * with_questions
-    words = [assessment.summary, *questions, *assessment.notes, 2 * assessment.name, assessment.caveat]
+    words = [
+        assessment.summary,
+        *questions,
+        *assessment.notes,
+        2 * assessment.name[:_LONGEST_NAME],
+        assessment.caveat,
+    ]
     length = sum(map(len, words)) + sum(len(row.compared_with + row.quotation) for row in rows)
     return Markup(
         render(
@@ -39,7 +45,7 @@ def assessment_block(assessment: Assessment, with_questions: bool = True) -> Mar
             amounts=dict.fromkeys(map(cells.quotation, assessment.amount_sources.values())),
             questions=questions,
             not_proof=cells.NOT_PROOF,
-            fit="roomy" if length < _ROOMY_CHARACTERS else "close" if length < _TIGHT_CHARACTERS else "tight",
+            points=round(_LARGEST_POINTS * min(_CHARACTERS_AT_LARGEST / length, 1) ** _SHRINKAGE, 1),
         )
     )
 
