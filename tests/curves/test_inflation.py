@@ -90,6 +90,12 @@ def test_the_banks_working_row_is_passed_over(tmp_path, row):
     assert load_history(study, "government.GBP").points["rate_pct"].tolist() == [annual(2)] * 3
 
 
+def test_refresh_is_passed_over_below_an_empty_row_too(tmp_path):
+    text = b"UK nominal spot curve,\nyears:,10\n,\nRefresh,Refresh\n2025-01-31,2\n"
+    study = study_with(tmp_path, {"a.csv": text}, government={"GBP": BANK | {"files": ["a.csv"]}})
+    assert load_history(study, "government.GBP").points["rate_pct"].tolist() == [annual(2)]
+
+
 def test_a_mistyped_date_in_that_row_is_refused(tmp_path):
     study = study_with(
         tmp_path, under_the_maturities(["2018-01-32", 9.0, 9.0, 9.0]), government={"GBP": BANK}

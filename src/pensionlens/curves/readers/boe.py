@@ -62,6 +62,7 @@ def _read_workbook(file: InputFile, settings: CurveSettings) -> pd.DataFrame:
     # The Bank's own formulas work in the row under the maturities, and leave "Refresh" or undated rates there.
     if header_rows[0] + 1 in body.index and not re.search(r"\d", body.iat[0, 0]):
         body = body.iloc[1:]
+    body = body[body.iloc[:, 0] != "Refresh"]
     for at in body.columns[1:].difference(maturities.index):
         if has_figures(body[at]):
             problem = f"'{grid.at[header_rows[0], at]}' heads rates, but is no maturity."
