@@ -135,7 +135,7 @@ def test_the_markets_rpi_moves_the_obligation_by_its_sensitivity():
     for unusable in (np.nan, 35.0):
         typical = projected(UK | {"inflation_sensitivity_pct": unusable}, curves=risen)
         assert typical["inflation_sensitivity_source"] == "typical"
-        assert 0.55 < typical["inflation_effect"] / (1.045 * 15) < 0.75
+        assert typical["inflation_effect"] == pytest.approx(1.045 * 0.66 * 15, rel=0.02)
 
 
 @pytest.mark.parametrize("shock_bp", [-100, 100])
@@ -206,9 +206,9 @@ def test_a_scheme_that_is_wholly_insured_stays_in_balance():
     assert (line["obligation"] > 1200, line["deficit"]) == (True, pytest.approx(0, abs=1e-9))
 
 
-def test_a_schemes_own_mix_stands_until_it_reports_another():
+def test_a_schemes_own_mix_stands_until_it_reports_a_usable_one():
     own = {"hedge_ratio_pct": 90.0, "insured_assets": 200.0, "equity_share_pct": 10.0}
-    rows = [UK | own, UK | {"year_end": END, "plan_assets": 1000.0}]
+    rows = [UK | own, UK | {"year_end": END, "plan_assets": 1000.0, "insured_assets": 250_000.0}]
     stage = projector(*rows, curves=sterling(), hedge_ratio_pct=20, insured_share_pct=5)
     line = stage.project(END, None, Scenario(equity_shock_pct=-50)).schemes.iloc[0]
     assert line[["hedge_ratio_pct", "insured_assets", "plan_assets"]].tolist() == pytest.approx(

@@ -60,6 +60,7 @@ _PLAUSIBLE = {
     "obligation_change_rate_up": (-_HUGE, -_TINY, "has the wrong sign: a higher rate lowers the obligation"),
     "obligation_change_rate_down": (_TINY, _HUGE, "has the wrong sign: a lower rate raises the obligation"),
     "equity_share": (0.0, 100.0, "is outside 0% to 100%"),
+    "insured_assets": (0.0, _HUGE, "is negative"),
     "hedge_ratio": (0.0, 150.0, "is outside 0% to 150%"),
 }
 _MONEY_AS_DURATION_FROM = 200

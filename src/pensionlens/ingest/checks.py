@@ -45,6 +45,7 @@ def doubt_values(rows: pd.DataFrame, default_step_pct: float | None) -> list[pd.
         *_inflation(rows),
         *_lives(rows),
         *_contributions(rows),
+        ("insured_assets", rows["insured_assets"] > rows["plan_assets"], "insured_assets exceed plan_assets"),
         *_look_alike_ids(rows, scheme),
     )
     return [

@@ -3,10 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from pensionlens.references.sensitivities import typical_sensitivities
 from pensionlens.study.analysis import ProjectionSettings
 
 UK_BENEFITS_PCT = 3.6  # Of the obligation: about the median of UK listed sponsors' reports.
+UK_INFLATION_SHARE = (
+    0.66  # Of the duration: the percent that a point of the market's RPI adds to an obligation.
+)
 ONE_OFF_ABOVE = 0.10  # Of the obligation, for a year's contributions beyond the service cost.
 PAY_AS_YOU_GO_BELOW = 0.25  # Assets over obligation.
 OWN, TYPICAL, NONE = "reported", "typical", "none"
@@ -55,8 +57,7 @@ def _inflation_link(panel: pd.DataFrame) -> dict[str, pd.Series]:
     per_point_of_rate = panel["duration_years"] / (1 + panel["discount_rate_pct"] / 100)
     own = panel["inflation_sensitivity_pct"]
     own = own.where(own <= _LARGEST_LINK * per_point_of_rate)
-    typical = typical_sensitivities(panel[["month_end", "currency", "duration_years"]])
-    sensitivity = own.fillna(typical["inflation_sensitivity_pct"])
+    sensitivity = own.fillna((UK_INFLATION_SHARE * panel["duration_years"]).where(panel["currency"] == "GBP"))
     return {
         "inflation_sensitivity_pct": sensitivity,
         "inflation_sensitivity_source": _source(own, sensitivity),
@@ -68,7 +69,7 @@ def _mix(panel: pd.DataFrame, settings: ProjectionSettings) -> dict[str, pd.Seri
     """A scheme's last reported share stands until it reports another."""
     assets = panel["plan_assets"]
     shares = panel[["equity_share_pct", "hedge_ratio_pct"]].assign(
-        insured_pct=(100 * panel["insured_assets"] / assets.where(assets > 0)).clip(0, 100)
+        insured_pct=(100 * panel["insured_assets"] / assets).where(panel["insured_assets"] <= assets)
     )
     own = shares.groupby(panel["scheme_id"]).ffill()
     # A policy is valued as the pensions that it pays, so it cannot be worth more than all of them.
