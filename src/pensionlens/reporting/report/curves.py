@@ -146,8 +146,6 @@ def _curves_table(run: Run) -> Table:
         if note
     ]
     if extrapolated := panel["benchmark_extrapolated"].sum():
-        notes.append(
-            f"{counted(extrapolated, 'scheme-year')}: a curve is extrapolated at the duration."
-        )
+        notes.append(f"{counted(extrapolated, 'scheme-year')}: a curve is extrapolated at the duration.")
     header = ["Leg", "Curve", "Compounding", "Months used", "Limits"]
     return Table("curves", "Curves used", header, rows, notes, text_columns=len(header))
