@@ -27,6 +27,7 @@ Note 12. Retirement Plans
 """,
 }
 PASSAGES = {
+    "filler": "The mills make paper for many customers.\n" * 260,
     "uk": "The Group operates a defined benefit scheme in the UK, which an actuarial firm values for its trustees.",
     "us": "The Company sponsors a qualified defined benefit pension plan, which it funds as ERISA requires.",
     "rates": """The principal actuarial assumptions were as follows:

@@ -259,6 +259,10 @@ def _flow(text: Text, note: Note, field: Field, parts: tuple[Balance, ...]) -> F
         }
         tried = (flow(field, note.headings.rows, note.movements, ends[balance]) for balance in field.of)
         cells = next(filter(None, tried), [])
+        if not cells and not part.assets and part.index == parts[0].index:
+            # An unfunded plan has no assets to roll forward to, but has its column in its neighbour's rows.
+            own = dict.fromkeys(row for _, row, _ in found if field.of[0] == "plan_assets")
+            cells = [(row, row.amounts[part.place]) for row in own if len(row.amounts) > part.place]
         if not cells and ends[field.of[0]]:
             return None
         found += [(cell.size * part.scale, row, cell) for row, cell in cells]

@@ -221,7 +221,7 @@ def home_cells(headings: Headings, index: int, cells: tuple[Cell, ...]) -> Rate 
     by_lag: dict[int, list[Cell]] = {}
     others: dict[int, list[Cell]] = {}
     for cell, column in zip(cells, columns, strict=True):
-        if column.scope in (*chosen, Scope.OTHER) and not cell.nil:
+        if column.scope in (*chosen, Scope.OTHER, Scope.UNFUNDED) and not cell.nil:
             (by_lag if column.scope in chosen else others).setdefault(column.lag, []).append(cell)
     return Rate(
         index,

@@ -298,7 +298,10 @@ def balances_of(headings: Headings, pair: Pair, checks: tuple[str, ...]) -> Iter
     unit = headings.unit(index)
     by_column = any(column.scope in (*PLACES, Scope.UNCLEAR) for column in columns)
     for place, column in enumerate(columns):
-        if not owed[place].size or not (matched[place] or (totals and not held[place].size)):
+        is_unfunded = column.scope is Scope.UNFUNDED or (column.scope is Scope.HOME and owed[place].heading)
+        if not owed[place].size or not (
+            matched[place] or (not held[place].size and not held[place].worded and (totals or is_unfunded))
+        ):
             continue
         scope, firm_scope = column.scope, True
         if scope in (Scope.UNSTATED, Scope.SCHEME, Scope.TOTAL) and not by_column:

@@ -64,6 +64,8 @@ def effect_columns(
     on, years = (names_over_columns(cells, over, targets), names_over_columns(cells, over, headings.years_in))
     if on is None or years is None:
         return []
+    if not any(years) and len(titled := headings.years_in(over)) == 1:
+        years = [*titled] * width
     dated = [year for year in years if year]
     lag_of = dict(zip(dated, headings.lags_of(dated), strict=True))
     lags = [lag_of[year] if year else 0 for year in years]

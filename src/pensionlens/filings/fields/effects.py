@@ -111,9 +111,9 @@ class _Reader:
         if statement.cells:
             amounts = [amounts_in(cell.text) for cell in cells]
         elif has_no_step:
-            amounts = [[amount] for amount in amounts_in(words)]
+            amounts = _by_cell(words, amounts_in(words))
         else:
-            amounts = [[amount] for amount in self._bare_amounts(words)]
+            amounts = _by_cell(words, self._bare_amounts(words))
         if fields or another:
             self._step_is_titled = self._step_words == label and not any(amounts)
         if not any(amounts):
@@ -134,7 +134,9 @@ class _Reader:
             begins_a_table = is_dated or bool(unit_in(words) or targets_in(words))
             self._table += begins_a_table or Scope.SCHEME in headings.scopes_in(words)
             if begins_a_table:
-                self._heading, self._in_rows = [], False
+                # A year alone heads more rows under the same columns.
+                kept = [line for line in self._heading if targets_in(line) and not headings.years_in(line)]
+                self._heading, self._in_rows = kept * (is_dated and len(words) < 20), False
                 self._subject = self._subject if names_a_row else _subject(self._introduction)
         if self._in_rows and headings.scopes_in(words) and not names_a_row:
             self._titled = self._places_in(words)
@@ -307,6 +309,17 @@ def _subject(words: str) -> Field | None:
     return (
         None if 0 <= first_said("other_assumption", key) < next(field.words.finditer(key)).start() else field
     )
+
+
+def _by_cell(words: str, amounts: list[Amount]) -> list[list[Amount]]:
+    """Two amounts with a stroke between them share a cell."""
+    cells: list[list[Amount]] = []
+    for amount in amounts:
+        if cells and words[cells[-1][-1].end : amount.start].strip(" ()") == "/":
+            cells[-1].append(amount)
+        else:
+            cells.append([amount])
+    return cells
 
 
 def _is_the_step(amount: Amount, step: Step, steps: list[Step]) -> bool:

@@ -60,7 +60,7 @@ def _has_inflation_beside(headings: Headings, index: int) -> bool:
 def _discount_rate(text: Text, note: Note, choice: Choice | None, best: list[Rate], lag: int) -> list[Figure]:
     rate, rows = best[0], note.headings.rows
     sources = [(rows[one.index], cell) for one in best for cell in one.cells[lag]]
-    if choice and any(scheme.scope is Scope.OTHER for scheme in choice.schemes):
+    if choice and any(scheme.scope in (Scope.OTHER, Scope.UNFUNDED) for scheme in choice.schemes):
         sources += [(rows[rate.index], cell) for cell in rate.of_other_plans.get(lag, [])]
     checks = ["in the table of assumptions"]
     checks += ["headed by its year"] * rate.dated + ["headed by its country"] * (rate.scope is Scope.HOME)

@@ -228,6 +228,9 @@ def _is_not_a_row(label: str, cell: Cell) -> bool:
 
 
 def is_prose(text: str) -> bool:
+    half = len(text) // 2
+    if half and text[:half] == text[-half:]:
+        return False  # One heading for each of two years.
     small_words = len(_GRAMMAR.findall(text))
     return (
         small_words >= 4

@@ -9,9 +9,18 @@ _VAGUE = {Scope.OTHER, Scope.GROUP, Scope.PARENT, Scope.UNFUNDED}
 
 
 def name_columns(
-    lines: list[list[Scope]], whole: list[Scope], lags: list[int], totals: Sequence[int]
+    lines: list[list[Scope]],
+    whole: list[Scope],
+    lags: list[int],
+    totals: Sequence[int],
+    of_which: bool = False,
 ) -> list[Scope] | None:
-    """A name for each column from a heading's words, by line and as a whole, if some reading of them fits."""
+    """A name for each column from a heading's words, by line and as a whole, if some reading of them fits.
+
+    A heading that says `of_which` has its totals before their parts.
+    """
+    if of_which and Scope.HOME in whole:
+        return _lay([Scope.TOTAL, Scope.HOME], lags)
     countries = [scope for scope in whole if scope in (Scope.HOME, Scope.ABROAD)]
     scrambled = _is_scrambled(lines)
     kinds = [scope for scope in whole if scope in (Scope.HOME, Scope.ABROAD, Scope.UNFUNDED)]

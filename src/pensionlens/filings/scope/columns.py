@@ -210,7 +210,8 @@ class Headings:
         for earlier in self.table_of(index):
             lines = [self.scopes_in(words.text) for words in self.rows[earlier].heading_lines]
             whole = self.scopes_in(" ".join(words.text for words in self.rows[earlier].heading_lines))
-            if scopes := name_columns(lines, whole, lags, totals):
+            of_which = any("ofwhich" in squash(words.text) for words in self.rows[earlier].heading_lines[-8:])
+            if scopes := name_columns(lines, whole, lags, totals, of_which):
                 return scopes
             seen += whole
             if self._years[earlier] and any(scope in PLACES for scope in seen):
