@@ -128,6 +128,21 @@ def test_an_unsure_figure_is_not_called_undisclosed_and_can_be_corrected(report,
     assert "Entered by hand" in words(mended)
 
 
+def test_a_little_of_each_is_said_of_the_total(report):
+    changes = {
+        "5.95%": "5.72%",
+        "2.60% | 3.05%": "2.85% | 3.05%",
+        "2.20%": "2.25%",
+        "20.6": "19.7",
+        "23.0": "21.8",
+    }
+    assessment = assess_reports(report(changes))
+    assert "aggressive" not in [line.verdict for line in assessment.assumptions]
+    assert assessment.total.verdict == "aggressive"
+    assert "comes from life expectancy" in assessment.summary
+    assert "combined effect" in assessment.questions[0]
+
+
 def test_a_surplus_in_dollars_is_worded_as_one(report):
     changes = {"462.5": "662.5", "Deficit in the scheme | (17.5)": "Surplus in the scheme | 182.5", "£": "$"}
     assessment = assess_reports(report(changes))

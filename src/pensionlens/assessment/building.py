@@ -98,7 +98,7 @@ def total_of(found: Sequence[Line], row: pd.Series, tax_rate_pct: float | None =
 
 
 def _cited(line: Line, row: pd.Series, context: Context) -> CitedLine:
-    if line.status == Status.NOT_GIVEN and (blank := _blank(line.name, context.blanks)):
+    if line.status == Status.NOT_GIVEN and (blank := _blank(line.name, row, context.blanks)):
         status = Status.NOT_DISCLOSED if blank.kind == "not_disclosed" else Status.NOT_READ
         verdict = NOT_DISCLOSED if status == Status.NOT_DISCLOSED else Flag.UNCERTAIN
         line = replace(line, status=status, verdict=verdict, reason=blank.reason)
@@ -106,9 +106,10 @@ def _cited(line: Line, row: pd.Series, context: Context) -> CitedLine:
     return CitedLine(**vars(line), source=source, compared_with=compared_with(line, row))
 
 
-def _blank(name: str, blanks: Mapping[str, Unread]) -> Unread | None:
-    """An unnamed rate of inflation that could not be read may have been the RPI."""
-    found = [blanks[one] for one in (name, *["inflation_rate"] * (name == "rpi_rate")) if one in blanks]
+def _blank(name: str, row: pd.Series, blanks: Mapping[str, Unread]) -> Unread | None:
+    """Inflation that the note speaks of may be RPI, unless it was read as CPI."""
+    may_be_unnamed = name == "rpi_rate" and known(row, "cpi_rate_pct") is None
+    found = [blanks[one] for one in (name, *["inflation_rate"] * may_be_unnamed) if one in blanks]
     return min(found, key=lambda blank: blank.kind == "not_disclosed", default=None)
 
 

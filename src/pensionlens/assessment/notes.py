@@ -105,7 +105,7 @@ def notes(assessment: Assessment, row: pd.Series, sources: Mapping[str, Source])
         origin = _DURATIONS[assessment.duration_source]
         if (source := sources.get("duration")) and source.report != assessment.report:
             origin = f"from the following year's report, {source.report}"
-        said.append(f"The duration is {round(assessment.duration_years, 1):g} years, {origin}.")
+        said.append(f"We take the duration as {round(assessment.duration_years, 1):g} years, {origin}.")
     said += _benchmark_error(assessment, row) + _pricing(assessment) + _earlier(assessment)
     return said
 

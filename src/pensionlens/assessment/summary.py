@@ -3,20 +3,15 @@
 from collections.abc import Iterable, Sequence
 
 from pensionlens.assessment.records import Assessment, Total
-from pensionlens.assessment.words import Money, listed, percent, sentence
+from pensionlens.assessment.words import VERDICTS, Money, listed, percent, sentence
 from pensionlens.screening.flags import Flag
 from pensionlens.screening.lines import INDICES, Line, Status
 
+_LEANS_ON_SHARE = 1 / 3
 _STANCES = {
     Flag.AGGRESSIVE: "more optimistic than we would expect",
     Flag.PRUDENT: "more cautious than we would expect",
     Flag.UNCERTAIN: "borderline: outside the expected range, but not by enough to be sure",
-}
-_TOGETHER = {
-    Flag.AGGRESSIVE: "Taken together, they are optimistic.",
-    Flag.PRUDENT: "Taken together, they are cautious.",
-    Flag.UNCERTAIN: "Taken together, they are borderline.",
-    Flag.IN_LINE: "Taken together, they are in line.",
 }
 
 
@@ -36,7 +31,7 @@ def summary(assessment: Assessment) -> str:
         is_plain = total.verdict == Flag.IN_LINE and all(line.verdict == Flag.IN_LINE for line in judged)
         if len(topics(judged)) > 1 and not is_plain:
             said.append(_together(judged, total))
-        said.append(_effect(total, assessment.money))
+        said += [_effect(total, assessment.money), *_from_lives(judged, total)]
     if unjudged := _unjudged(found):
         said.append(f"We give no verdict on {listed(unjudged, 'or')}.")
     return " ".join(said)
@@ -75,7 +70,18 @@ def _together(judged: Iterable[Line], total: Total) -> str:
     kind = sum(line.effect_pct or 0.0 for line in judged if line.verdict == Flag.AGGRESSIVE)
     if total.verdict == Flag.IN_LINE and total.effect_pct < kind / 2 and kind > 0:
         return "Other assumptions offset the optimism, and taken together they are in line."
-    return _TOGETHER[Flag(total.verdict)].replace("they", "the assumptions that we could judge")
+    if total.verdict == Flag.AGGRESSIVE and not kind:
+        return "No one assumption is clearly out of line, but taken together they are optimistic."
+    return f"Taken together, the assumptions that we could judge are {VERDICTS[total.verdict].lower()}."
+
+
+def _from_lives(judged: Iterable[Line], total: Total) -> list[str]:
+    """Life expectancy is a weak ground, so a total that leans on it says so."""
+    share = sum(line.effect_pct or 0.0 for line in judged if line.unit == "years") / (total.effect_pct or 1.0)
+    if total.verdict == Flag.IN_LINE or share < _LEANS_ON_SHARE:
+        return []
+    part = "All" if share >= 0.95 else f"About {round(100 * share, -1):.0f}%"
+    return [f"{part} of the difference comes from life expectancy, which varies by industry, pay and region."]
 
 
 def _effect(total: Total, money: Money) -> str:

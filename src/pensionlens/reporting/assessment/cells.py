@@ -132,7 +132,9 @@ def position_notes(assessment: Assessment) -> list[str]:
         rate = (
             f"the {TAX_NAMES[assessment.currency]} rate then enacted" if is_enacted else "the rate supplied"
         )
-        said.append(f"Tax is at {rate}; the sponsor's own position may differ.")
+        said.append(
+            f"Tax is at {rate}; a charity, or a sponsor without taxable profits, would get no relief."
+        )
     if max(total.surplus or 0, total.surplus_restated or 0) > 0:
         said.append("A surplus is shown before any limit on recognising it.")
     return said
