@@ -6,6 +6,7 @@ import pandas as pd
 from pensionlens.curves.benchmark import BenchmarkCurves
 from pensionlens.curves.curve import CurveHistory
 from pensionlens.filings.fields.sponsor import name_key
+from pensionlens.measures.benchmarks import benchmark_columns
 from pensionlens.runs.folder import Run
 from pensionlens.screening.alone import Peers
 
@@ -30,7 +31,7 @@ def peers_in(run: Run, sponsor: pd.Series) -> Peers | None:
     if not (others["year"] == sponsor["year"]).any():
         return None
     if "benchmark_source" not in others:  # A run of the first release.
-        others = others.assign(benchmark_source=others["benchmark_method"])
+        others = others.assign(benchmark_source=benchmark_columns(others, run.curves)[0]["benchmark_source"])
     return Peers(others, run.data_issues)
 
 

@@ -1,16 +1,19 @@
 """Life expectancies from any age and any year, set against the ONS projection of the time."""
 
 from functools import cache
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.interpolate import RegularGridInterpolator
 
 from pensionlens.domain.columns import LIFE_EXPECTANCIES
 from pensionlens.domain.months import nearest_month_end
 from pensionlens.references.builtin import LIFE_TABLE, read_builtin
 from pensionlens.references.practice import numbers
+
+if TYPE_CHECKING:
+    from scipy.interpolate import RegularGridInterpolator
 
 USUAL_AGE, USUAL_FUTURE_YEARS = 65.0, 20.0
 # The first calendar year that each edition serves. ONS publishes around December, so a year's peers share one.
@@ -72,7 +75,9 @@ def life_gaps(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 @cache
-def _surface(edition: int, sex: str) -> RegularGridInterpolator:
+def _surface(edition: int, sex: str) -> "RegularGridInterpolator":
+    from scipy.interpolate import RegularGridInterpolator  # A check of the rate alone must not wait for it.
+
     table = read_builtin(LIFE_TABLE).set_index(["edition", "sex", "age"]).sort_index().loc[edition, sex]
     grid = (table.index.to_numpy(np.float64), table.columns.to_numpy(np.float64))
     return RegularGridInterpolator(grid, table.to_numpy(), bounds_error=False, fill_value=None)
