@@ -61,8 +61,8 @@ def questions(case: Case) -> dict[str, str]:
                 drafts[heading(finding.assumption)] = _other(case, finding)
         drafts |= {
             "Earlier years": _earlier_years(case, asked),
-            "The effect": _effect(case, asked),
-            "The assumptions together": _together(case, asked),
+            "The effect": (effect := _effect(case, asked)),
+            "The assumptions together": effect and _together(case, asked),
         }
     kept = [(topic, text) for topic, text in drafts.items() if text]
     return {f"{at}. {topic}": text for at, (topic, text) in enumerate(kept, 1)}
@@ -144,7 +144,7 @@ def _about_the_rate(case: Case, finding: Finding | None) -> dict[str, str]:
     return {
         "The discount rate": _rate(case, finding),
         # A report's own headings have settled this.
-        "The plans": "" if "discount_rate" in case.citations.index else plans,
+        "The plans": "" if len(case.citations) else plans,
         "The range": "What is the average rate, weighted by obligation?" if row["range_bp"] > 0 else "",
         "The duration": _duration(row),
     }
