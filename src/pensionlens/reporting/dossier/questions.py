@@ -25,6 +25,7 @@ from pensionlens.screening.assumptions import (
 from pensionlens.screening.findings import Finding
 from pensionlens.screening.flags import Flag
 from pensionlens.screening.footing import NAMED, TAKEN_AS_CPI
+from pensionlens.screening.peers import CLUSTER
 from pensionlens.screening.reasons import listed
 from pensionlens.screening.what_if import at_durations
 
@@ -170,10 +171,11 @@ def _about_the_duration(case: Case) -> dict[str, str]:
 
 
 def _peers_median(case: Case) -> str:
-    return (
-        f"The median for {len(case.peers):,} other {case.row['currency']} schemes at that date is "
-        f"{case.peers['discount_rate_pct'].median():.2f}%."
-    )
+    median, others = case.peers["discount_rate_pct"].median(), f"other {case.row['currency']} schemes"
+    split = ""
+    if pd.notna(cluster := case.row.get(CLUSTER)):
+        split = f" Rates then fell into two groups, and that is the {cluster} one."
+    return f"The median for {len(case.peers):,} {others} at that date is {median:.2f}%.{split}"
 
 
 def _rate(case: Case, finding: Finding | None) -> str:

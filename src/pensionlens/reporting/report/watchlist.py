@@ -9,6 +9,7 @@ import pandas as pd
 from pensionlens.domain.accounts import amount_currency
 from pensionlens.reporting.shared.assumptions import compared, effect
 from pensionlens.reporting.shared.blocks import Explorer, Section, Table
+from pensionlens.reporting.shared.cautions import screen_notes
 from pensionlens.reporting.shared.labels import EXTRA_OBLIGATION, compact, counted, number, percent
 from pensionlens.reporting.shared.rows import (
     FLAG_LABELS,
@@ -21,7 +22,7 @@ from pensionlens.reporting.shared.rows import (
 from pensionlens.reporting.shared.units import money_units
 from pensionlens.runs.folder import Run
 from pensionlens.screening.assumptions import BASIS
-from pensionlens.screening.summary import ScreenSummary, rule_in_words
+from pensionlens.screening.summary import rule_in_words
 from pensionlens.screening.watchlist import RANKING
 from pensionlens.valuation.approximation import error_matters, understatement_pct
 
@@ -61,7 +62,7 @@ def section(run: Run) -> Section:
     }
     units = money_units(run.study)
     still = _still(rows, columns, listed, units)
-    about = [rule_in_words(run.study.screen), " ".join([*run.detail("screen", ScreenSummary).notes, units])]
+    about = [rule_in_words(run.study.screen), " ".join([*screen_notes(run), units])]
     return Section(
         "watchlist", "Watchlist", [*about, *cut, Explorer("watchlist", data, still, [RANKING, _TERMS])]
     )

@@ -98,9 +98,16 @@ def _side(gap_bp: float) -> str:
 
 
 def opening_warnings(run: Run) -> list[str]:
-    """Peer groups far from the market, and a benchmark that looks wrong, come before all else."""
-    market = " ".join(run.detail("screen", ScreenSummary).market_warnings)
-    return [warning for warning in (market, benchmark_warning(run), *run.manifest.notices) if warning]
+    """Peer groups that split or lie far from the market, and a benchmark that looks wrong, come before all else."""
+    screen = run.detail("screen", ScreenSummary)
+    of_groups = (" ".join(screen.market_warnings), " ".join(screen.splits))
+    return [warning for warning in (*of_groups, benchmark_warning(run), *run.manifest.notices) if warning]
+
+
+def screen_notes(run: Run) -> list[str]:
+    """Those that are not among the opening warnings."""
+    screen = run.detail("screen", ScreenSummary)
+    return [note for note in screen.notes if note not in screen.splits]
 
 
 def approximation_warning(run: Run) -> list[str]:

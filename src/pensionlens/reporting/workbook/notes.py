@@ -5,7 +5,7 @@ from math import ceil
 from pensionlens.reporting.report.shortlist import extent
 from pensionlens.reporting.shared.assumptions import ABOUT, compared
 from pensionlens.reporting.shared.bases import basis_notes, bias_notes
-from pensionlens.reporting.shared.cautions import approximation_warning, opening_warnings
+from pensionlens.reporting.shared.cautions import approximation_warning, opening_warnings, screen_notes
 from pensionlens.reporting.shared.headlines import scope
 from pensionlens.reporting.shared.labels import EQUATION_4
 from pensionlens.reporting.shared.units import money_units
@@ -14,7 +14,7 @@ from pensionlens.reporting.workbook.sheets import Book
 from pensionlens.reviews.shortlists import run_shortlist
 from pensionlens.runs.folder import Run
 from pensionlens.screening.shortlist import SHORTLIST_RULE
-from pensionlens.screening.summary import NOT_PROOF, ScreenSummary, rule_in_words
+from pensionlens.screening.summary import NOT_PROOF, rule_in_words
 from pensionlens.screening.watchlist import RANKING
 from pensionlens.version import __version__
 
@@ -49,7 +49,7 @@ def _paragraphs(run: Run, cuts: list[str]) -> dict[str, list[str]]:
         "Rows left out": cuts,
         "Flags": [
             f"{rule_in_words(run.study.screen)} {NOT_PROOF}",
-            *run.detail("screen", ScreenSummary).notes,
+            *screen_notes(run),
         ],
         "Shortlist": [extent(run_shortlist(run), run), SHORTLIST_RULE],
         "Whole basis": [ABOUT] if len(compared(panel)) > 1 else [],
