@@ -108,6 +108,8 @@ def test_a_letter_asks_about_the_grounds_and_nothing_else(run):
     assert f"RPI inflation of {row['rpi_rate_pct']:g}%" in asked["Inflation"]
     assert f"is {row['inflation_effect_pct']:.0f}% more" in asked["The effect"]
     assert "The effect" not in letter(run, HONEST)
+    assert "no need to write" in before_sending(open_case(run, HONEST))[0]
+    assert "we would expect" not in " ".join(letter(run, DOUBTFUL).values())
 
 
 def test_an_offset_is_granted_in_the_letter_and_listed_in_the_report(run):

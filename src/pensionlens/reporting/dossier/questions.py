@@ -48,7 +48,10 @@ def questions(case: Case) -> dict[str, str]:
     drafts = {"The figures": _figures(case)}
     if row.get("looks_foreign"):
         drafts |= {"The discount rate": _rate(case, None), "The plans": _foreign_plans(row)}
-    elif not asked:
+    elif not asked or (
+        row["range_bp"] > case.run.study.screen.wide_range_bp and DISCOUNT not in case.grounds
+    ):
+        # The midpoint of a wide range is nobody's rate, so no gap is put on it.
         drafts |= _about_the_rate(case, None)
     elif _rests_on_duration(case):
         # Until the duration is known, nothing that is measured at it can be put to the sponsor.
@@ -74,6 +77,9 @@ def before_sending(case: Case) -> list[str]:
     row, cited = case.row, case.citations
     unused = later_unused(case.run).loc[row.name]
     checks = {
+        "Nothing in these accounts stands out as optimistic, so there may be no need to write.": (
+            row["reliable"] and not _has_cause(case, _asked_about(case))
+        ),
         f"The rate stands out only at a duration of {row['duration_years']:.0f} years, which is our own figure, "
         "so the questions start there. Check that any sensitivity was read rightly, and covers all the "
         "schemes.": _rests_on_duration(case),
@@ -145,8 +151,10 @@ def _about_the_rate(case: Case, finding: Finding | None) -> dict[str, str]:
     return {
         "The discount rate": _rate(case, finding),
         # A report's own headings have settled this.
-        "The plans": "" if len(case.citations) else plans,
-        "The range": "What is the average rate, weighted by obligation?" if row["range_bp"] > 0 else "",
+        "The plans": "" if len(case.citations) or row["range_bp"] > 0 else plans,
+        "The range": "What are the rate and the obligation of each scheme, by country?"
+        if row["range_bp"] > 0
+        else "",
         "The duration": _duration(row),
     }
 
@@ -287,9 +295,13 @@ def _together(case: Case, asked: list[Finding]) -> str:
     return ""
 
 
-def _effect(case: Case, asked: list[Finding]) -> str:
+def _has_cause(case: Case, asked: list[Finding]) -> bool:
     threshold = case.run.study.screen.threshold_bp
-    if not case.grounds and not any(abs(one.assumption.per_gap_bp * one.gap) >= threshold for one in asked):
+    return bool(case.grounds) or any(one.assumption.per_gap_bp * one.gap >= threshold for one in asked)
+
+
+def _effect(case: Case, asked: list[Finding]) -> str:
+    if not _has_cause(case, asked):
         return ""
     changes = [
         f"life expectancies {abs(one.gap):.1f} years {'longer' if one.gap < 0 else 'shorter'}"
