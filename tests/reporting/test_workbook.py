@@ -10,7 +10,7 @@ from pensionlens.reporting.workbook import book
 
 RESULTS = {
     "Discretion (bp)": "discretion_bp",
-    "Extra obligation": "hidden_deficit",
+    "Hidden deficit": "hidden_deficit",
     "Deficit, reported": "deficit_reported",
     "Deficit, at the benchmark": "deficit_benchmark",
     "Deficit ratio, reported": "deficit_ratio",

@@ -205,7 +205,7 @@ def _rate_compared(case: Case, finding: Finding) -> str:
 
 def _duration(row: pd.Series) -> str:
     if row["duration_source"] == "reported":
-        return "Was the rate matched to that duration, or to the schemes' own cash flows?"
+        return "Was the rate matched to the duration of the obligation, or to the schemes' own cash flows?"
     return "What is the duration of the obligation, for each scheme if there are several?"
 
 

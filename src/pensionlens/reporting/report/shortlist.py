@@ -3,13 +3,14 @@
 import pandas as pd
 
 from pensionlens.domain.accounts import amount_currency
-from pensionlens.reporting.shared.assumptions import grounds_in_words
+from pensionlens.reporting.shared.assumptions import grounds_in_words, heading
 from pensionlens.reporting.shared.blocks import Section, Table
 from pensionlens.reporting.shared.coverage import assessed_in_words, sponsor_causes, unused_in_words
 from pensionlens.reporting.shared.labels import compact, name_and_id, percent
 from pensionlens.reporting.shared.units import money_units
 from pensionlens.reviews.shortlists import run_shortlist
 from pensionlens.runs.folder import Run
+from pensionlens.screening.assumptions import DISCOUNT
 from pensionlens.screening.shortlist import SHORTLIST_RULE
 from pensionlens.screening.summary import NOT_PROOF
 
@@ -55,12 +56,12 @@ def market_share(share: float) -> str:
 
 def _table(listed: pd.DataFrame, units: str) -> Table:
     top = listed.head(_ROWS_SHOWN)
-    shares = top["amount_at_stake_mv"].map(market_share)
+    shares, grounds = top["amount_at_stake_mv"].map(market_share), grounds_in_words(top)
     columns = {
         "Rank": top["rank"].astype("str"),
         "Sponsor": top["name"].combine(top["scheme_id"], name_and_id),
         "Why": top["why"],
-        "Grounds": grounds_in_words(top),
+        **({"Grounds": grounds} if (grounds != heading(DISCOUNT)).any() else {}),
         "Evidence": top["evidence"].str.capitalize(),
         "At stake": at_stake(top),
         **({"Of market value": shares} if shares.any() else {}),
@@ -73,5 +74,5 @@ def _table(listed: pd.DataFrame, units: str) -> Table:
         pd.DataFrame(columns).to_numpy().tolist(),
         [" ".join([*more, SHORTLIST_RULE]), units],
         top,
-        text_columns=5,
+        text_columns=list(columns).index("At stake"),
     )
