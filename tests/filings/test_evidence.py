@@ -126,7 +126,9 @@ def test_whichever_cells_are_empty_each_rate_is_its_own_years_and_countrys(form,
     }
     printed = {
         label: [
-            f"{draw.uniform(1, 6):.2f}" if label == "Discount rate" or draw.random() < 0.6 else ""
+            f"{draw.uniform(*(1, 2.9) if label == 'CPI' else (3, 6)):.2f}"
+            if label == "Discount rate" or draw.random() < 0.6
+            else ""
             for _ in columns
         ]
         for label in rows
@@ -187,3 +189,13 @@ def test_a_garbled_table_in_any_form_gives_figures_or_a_reason(seed):
     for form, written in FORMS.items():
         reading = read_file(f"a.{form}", written(note), "GB")
         assert reading.has_scheme or reading.unread
+
+
+def test_an_opening_date_is_not_last_years_end():
+    cover = COVER.replace("for the year ended 31 March 2018", "as at 1 April 2018")
+    reading = read_report(document(cover + INTRODUCTION + RATES + BALANCE))
+    assert accepted(reading.comparatives)["year_end"] == "2018-03-31"
+    weeks = read_report(
+        document(COVER.replace("31 March 2018", "1 April 2018") + INTRODUCTION + RATES + BALANCE)
+    )
+    assert accepted(weeks.comparatives)["year_end"] == "2018-04-01"

@@ -63,8 +63,8 @@ def _year(text: Text, notes: list[Note], lag: int) -> list[Figure]:
     figures = read_rates(text, notes, choice, lag)
     if note and choice:
         figures += read_amounts(text, note, choice)
-    elif not lag:
-        figures += wound_up(text, notes)
+    elif not lag and (nothing := wound_up(text, notes)):
+        return figures + nothing
     if not figures:
         return []
     duration = read_duration(text, notes[0], lag)

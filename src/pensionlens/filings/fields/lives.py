@@ -216,6 +216,8 @@ def _in_tables(note: Note, lag: int, year: int) -> Iterator[_Life]:
         rate = home_cells(headings, index, cells) if not says("not_a_life", row.key) else None
         if rate is None or rate.scope in FOREIGN or (lag and not rate.dated):
             continue
+        if not row.is_placed and len(cells) == 1 < len(set(headings.years_named(index))):
+            continue  # The text does not show which year's cell is empty.
         across = members_over(cells, heading, year)
         if rate.scope is Scope.UNCLEAR and len(set(across)) < len(cells):
             continue

@@ -21,6 +21,7 @@ from pensionlens.filings.wording import says, squash
 _DISCOUNT = FIELDS["discount_sensitivity"]
 # The duration that a sensitivity implies lies within these multiples of the stated one.
 _NEAR_THE_DURATION = (0.65, 1.5)
+_SHORTEST_BRITISH_YEARS = 8
 # An amount this close to the obligation is the new total, not the change.
 _NEW_TOTAL = (0.7, 1.4)
 # The most that two statements of one sensitivity, and the two ways of one step, differ by.
@@ -223,6 +224,10 @@ def _cited(
             doubt = "It seems to be for the whole group, and the obligation is for the country's schemes."
     if field is _DISCOUNT:
         checks.append("implies the stated duration" if duration else "implies a possible duration")
+        if not duration and note.headings.country == "GB" and value < _SHORTEST_BRITISH_YEARS:
+            doubt = (
+                f"It implies a duration of only {value:.0f} years, so may be for a part of the obligation."
+            )
         if duration and not _NEAR_THE_DURATION[0] <= value / duration <= _NEAR_THE_DURATION[1]:
             doubt = f"It implies a duration of {value:.0f} years, and the note states {duration:g}."
     scaled = f"from a step of {first.step.size:g} {field.of[0]}, in percent of the obligation"

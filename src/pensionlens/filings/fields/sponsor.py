@@ -2,7 +2,8 @@
 
 import re
 from collections import Counter
-from datetime import date
+from dataclasses import replace
+from datetime import date, timedelta
 from itertools import takewhile
 from operator import eq
 
@@ -22,6 +23,7 @@ def year_ends(text: Text) -> tuple[Figure | None, Figure | None]:
     """The balance-sheet date and the one before, by how often the report says that a period ends on them."""
     counts: Counter[date] = Counter()
     first_seen: dict[date, tuple[int, int]] = {}
+    ended: set[date] = set()
     for match in _PERIOD_END.finditer(text.packed):
         month = [name[:3] for name in MONTHS].index((match["month"] or match["month_first"])[:3]) + 1
         try:
@@ -29,6 +31,7 @@ def year_ends(text: Text) -> tuple[Figure | None, Figure | None]:
         except ValueError:
             continue
         counts[day] += 1
+        ended |= set() if match[0].startswith("as") else {day}
         first_seen.setdefault(day, (text.line_at(match.start()), text.line_at(match.end() - 1)))
     if not counts:
         return None, None
@@ -44,7 +47,12 @@ def year_ends(text: Text) -> tuple[Figure | None, Figure | None]:
     # Comparatives can name last year's date more often than the report names its own.
     latest = next((day for day, count in ranked if a_year_apart(latest, day) and count > 0.55 * most), latest)
     before = next((day for day, _ in ranked if a_year_apart(day, latest)), None)
-    return cite(latest), cite(before) if before else None
+    if before is None or before in ended or before.day != 1 or (latest + timedelta(1)).day != 1:
+        return cite(latest), cite(before) if before else None
+    # "As at 1 January" opens this year, and last year ended the day before.
+    opening = cite(before)
+    checks = ("the day before the year's opening date",)
+    return cite(latest), replace(opening, value=(before - timedelta(1)).isoformat(), checks=checks)
 
 
 _FORMS = "|".join(WORDING["names"]["legal_forms"])

@@ -51,6 +51,12 @@ source = "builtin"
 [benchmark]
 method = "peers"  # For year-ends that the built-in curve does not cover.
 """
+_MARKET_RPI = """
+# To compare RPI with the market's as well as the peers', remove the marks below and run pensionlens fetch here.
+# [curves.inflation.GBP]
+# source = "boe"
+# files = ["data/glcinflationmonthedata.zip"]
+"""
 
 
 def check_folder(out: Path) -> None:
@@ -112,7 +118,7 @@ def write_outputs(out: Path, tables: dict[str, pd.DataFrame], country: Country) 
     currency, years = _COUNTRIES[country]
     study = _STUDY.format(name=safe_file_name(out.resolve().name), currency=currency, years=years)
     contents = {name: csv_bytes(table) for name, table in tables.items()}
-    contents[STUDY] = study.encode()
+    contents[STUDY] = (study + _MARKET_RPI * (country == "GB")).encode()
     hashes = {name: content_hash(content) for name, content in contents.items()}
     earlier, reports_before = _last_written(out)
     found = {name: file_hash(out / name) for name in contents if (out / name).exists()}

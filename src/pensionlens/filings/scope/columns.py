@@ -111,6 +111,9 @@ class Headings:
                 scopes[place] = Scope.TOTAL if is_of_all else scopes[place]
         else:
             scopes = self._column_scopes(index, lags, totals)
+            if lags == [0, 1] * 2 and scopes == scopes[:2] * 2 and {*scopes} == {Scope.HOME, Scope.ABROAD}:
+                # Countries and years cannot both alternate. It is the years that span.
+                lags = sorted(lags)
         return [Column(lag, scope, dated) for lag, scope in zip(lags, scopes, strict=True)]
 
     def _has_own_headings(self, index: int, cells: Sequence[Cell]) -> bool:
