@@ -121,6 +121,11 @@ def test_without_peers_sterling_is_set_against_what_is_typical_and_others_get_no
     assert rows.loc[1, ["inflation_flag", "life_flag", "life_effect_pct"]].isna().all()
 
 
+def test_without_peers_a_gap_in_rpi_takes_cpi_with_it(screened):
+    row = screened([sponsor("A", market_rpi_pct=4.2, cpi_rate_pct=2.2)]).iloc[0]
+    assert row["inflation_effect_pct"] == pytest.approx(-row["inflation_gap_bp"] / 100 * 10)
+
+
 def test_with_only_a_discount_rate_the_basis_is_that_rate(screened):
     rows = screened({"discount_rate_pct": 4 + bp / 100} for bp in [60, 28, -50, *spread(30, 10, 0)])
     assert list(rows["basis_flag"]) == list(rows["flag"])

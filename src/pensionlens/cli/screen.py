@@ -83,7 +83,7 @@ def command(
         write_csv(shown if trail else shown.drop(columns=DECISION_COLUMNS), sys.stdout)
         return
 
-    if opening := "\n".join(filter(None, [*summary.market_warnings, *summary.splits, caveat, *older])):
+    if opening := "\n".join(filter(None, [*summary.market_warnings, caveat, *summary.splits, *older])):
         print(f"{opening}\n")
     closing = [money_units(run.study), *summary.notes[len(summary.splits) :], NOT_PROOF]
     most = _ROWS_IN_A_TABLE if limit is None else limit or len(rows)

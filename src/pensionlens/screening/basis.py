@@ -115,7 +115,7 @@ def _priced(rows: pd.DataFrame, parts: Parts, issues: pd.DataFrame, settings: Sc
         if f"{name}_pct" in rows
     }
     counts = {each: part["reliable"] | (each is DISCOUNT) for each, part in parts.items()}
-    found = prices(rows.assign(**sound), counts, settings.min_peers)
+    found = prices(rows.assign(**sound), parts, settings.min_peers)
     priced = {}
     for each, part in parts.items():
         part = part.join(found[each])

@@ -1,11 +1,10 @@
 """What each assumption's gap is worth, by the sponsor's own sensitivity or else a typical one."""
 
-import numpy as np
 import pandas as pd
 
 from pensionlens.references.sensitivities import typical_sensitivities
 from pensionlens.screening.assumptions import CPI, DISCOUNT, INFLATION, LIFE, SALARY_GROWTH, Assumption
-from pensionlens.screening.footing import given
+from pensionlens.screening.footing import given, reported
 
 OWN, BY_DURATION, TYPICAL = "own", "duration", "typical"
 SENSITIVITY_INPUTS = ("discount_sensitivity", "inflation_sensitivity", "life_sensitivity")
@@ -15,16 +14,16 @@ _CPI_SHARE_OF_PRICES, _SALARY_SHARE = 1 / 3, 0.1
 
 
 def prices(
-    rows: pd.DataFrame, compared: dict[Assumption, pd.Series], min_peers: int
+    rows: pd.DataFrame, parts: dict[Assumption, pd.DataFrame], min_peers: int
 ) -> dict[Assumption, pd.DataFrame]:
     """For each assumption: `price`, in percent of the obligation for a point or a year, and `priced_by`.
 
-    `compared` says which rows have a usable gap in each.
+    `parts` are the comparisons of those that some row reports.
     """
     own = given(rows, "discount_sensitivity_pct")
     discount = own.fillna(rows["duration_years"] / (1 + rows["discount_rate_pct"] / 100))
     found = {DISCOUNT: _priced(discount, own, BY_DURATION)}
-    if list(compared) == [DISCOUNT]:
+    if list(parts) == [DISCOUNT]:
         return found
     # Outside sterling the currency's own disclosures are the better guide, and the UK's the last resort.
     typical = typical_sensitivities(rows.assign(currency="GBP"))
@@ -38,17 +37,28 @@ def prices(
     found[LIFE] = _priced(own.fillna(usual(own)).fillna(typical["life_sensitivity_pct"]), own, TYPICAL)
     own = given(rows, "inflation_sensitivity_pct")
     shared = own.fillna(discount * usual(own / discount)).fillna(typical["inflation_sensitivity_pct"])
-    absent = pd.Series(False, rows.index)
-    has_rpi, has_cpi, has_salary = (compared.get(each, absent) for each in (INFLATION, CPI, SALARY_GROWTH))
-    # Where pensions are not indexed to prices, the sensitivity that a sponsor gives is to pay alone.
-    pay_alone = abroad.notna() & own.notna() & ~has_rpi & ~has_cpi
-    of_prices = 1 - _SALARY_SHARE * has_salary
-    shares = {
-        INFLATION: of_prices * (1 - _CPI_SHARE_OF_PRICES * has_cpi),
-        CPI: of_prices * np.where(has_rpi, _CPI_SHARE_OF_PRICES, 1.0),
-        SALARY_GROWTH: np.where(pay_alone, 1.0, _SALARY_SHARE),
-    }
+    shares = _shares(rows, parts, may_be_of_pay=abroad.notna() & own.notna())
     return found | {each: _priced(shared * share, own, TYPICAL) for each, share in shares.items()}
+
+
+def _shares(
+    rows: pd.DataFrame, parts: dict[Assumption, pd.DataFrame], may_be_of_pay: pd.Series
+) -> dict[Assumption, pd.Series]:
+    """Of the inflation sensitivity.
+
+    Without peers, CPI and pay are expected from the sponsor's own inflation. Closing its gap then moves them
+    too, so it keeps their shares, and they are priced only on their margins to it.
+    """
+    by_peers = {each: part["reliable"] & (part["peer_count"] > 0) for each, part in parts.items()}
+    has_rpi, has_cpi = (reported(each, rows).notna() for each in (INFLATION, CPI))
+    of_prices = 1 - _SALARY_SHARE * by_peers.get(SALARY_GROWTH, False)
+    # Where pensions are not indexed to prices, the sensitivity that a sponsor gives is to pay alone.
+    is_of_pay = may_be_of_pay & ~has_rpi & ~has_cpi
+    return {
+        INFLATION: of_prices * (1 - _CPI_SHARE_OF_PRICES * by_peers.get(CPI, False)),
+        CPI: of_prices * has_rpi.map({True: _CPI_SHARE_OF_PRICES, False: 1.0}),
+        SALARY_GROWTH: is_of_pay.map({True: 1.0, False: _SALARY_SHARE}),
+    }
 
 
 def _priced(price: pd.Series, own: pd.Series, otherwise: str) -> pd.DataFrame:
