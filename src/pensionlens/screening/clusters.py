@@ -12,7 +12,8 @@ _MOST_OUTLIERS, _SAMPLING_SDS = (
     2.0,
 )  # The share of a group that may each be high for reasons of its own.
 _SCATTER_DOUBT = 3.0  # Over the root of the count: a few low rates can agree by chance.
-_FEWEST = 10
+_APART_SDS = 3.8
+_FEWEST = 12
 # Another grade of bond explains less than this, so it takes more sponsors to make a practice of it.
 _FAR_BP, _FEWEST_FAR = 90.0, 40
 
@@ -42,16 +43,26 @@ def _cut(gaps: np.ndarray, settings: ScreenSettings) -> float:
     fewest, size = max(_FEWEST, settings.min_peers + 1), len(gaps)
     if size < 2 * fewest:
         return np.nan
-    # High rates widen only the upper side, so the lower says what is high. They also lift the median, as far as
-    # the valley between two clusters, so the centre is approached from below.
-    high = gaps > np.median(gaps)
-    generous = 1 + _SCATTER_DOUBT / np.sqrt(size)
+    outliers = _MOST_OUTLIERS * size + _SAMPLING_SDS * np.sqrt(size * _MOST_OUTLIERS * (1 - _MOST_OUTLIERS))
+    # Very many high rates lift the median into the valley, so the search is tried again from the lower half.
+    # That can also halve one wide cluster, so its two parts must then lie well apart.
+    for start, least_apart_sds in ((np.zeros(size, dtype=bool), 0.0), (gaps > np.median(gaps), _APART_SDS)):
+        high = _high(gaps, start, settings.threshold_bp)
+        if not max(fewest, outliers) <= high.sum() <= size / 2:
+            continue
+        lower, upper = np.median(gaps[~high]), np.median(gaps[high])
+        within = SD_PER_MAD * np.median(np.abs(gaps - np.where(high, upper, lower)))
+        is_a_practice = upper - lower < _FAR_BP or high.sum() >= _FEWEST_FAR
+        if is_a_practice and upper - lower >= least_apart_sds * within:
+            return float(lower + upper) / 2
+    return np.nan
+
+
+def _high(gaps: np.ndarray, high: np.ndarray, threshold_bp: float) -> np.ndarray:
+    """Those far above the median of the rest. High rates widen only its upper side, so the lower says what is far."""
+    generous = 1 + _SCATTER_DOUBT / np.sqrt(len(gaps))
     for _ in range(_PASSES):
         from_centre = gaps - np.median(gaps[~high])
         scatter = max(generous * SD_PER_MAD * -np.median(from_centre[from_centre <= 0]), LEAST_SD_BP)
-        high = from_centre >= max(settings.threshold_bp, _HIGH_SDS * scatter)
-    outliers = _MOST_OUTLIERS * size + _SAMPLING_SDS * np.sqrt(size * _MOST_OUTLIERS * (1 - _MOST_OUTLIERS))
-    if not max(fewest, outliers) <= high.sum() <= size - fewest:
-        return np.nan
-    lower, upper = np.median(gaps[~high]), np.median(gaps[high])
-    return np.nan if upper - lower >= _FAR_BP and high.sum() < _FEWEST_FAR else float(lower + upper) / 2
+        high = from_centre >= max(threshold_bp, _HIGH_SDS * scatter)
+    return high
