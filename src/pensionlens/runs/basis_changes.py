@@ -29,13 +29,18 @@ def basis_effects(before: pd.DataFrame, after: pd.DataFrame) -> pd.DataFrame:
     if not _both_have_it(before, after):
         return pd.DataFrame(columns=columns, dtype="float64")
     moves = pd.DataFrame(
-        {each.input_column: after[each.effect].fillna(0) - before[each.effect].fillna(0) for each in ASSUMPTIONS}
+        {
+            each.input_column: after[each.effect].fillna(0) - before[each.effect].fillna(0)
+            for each in ASSUMPTIONS
+        }
     )
     table = after[["name"]].assign(
         before=before[BASIS.effect], after=after[BASIS.effect], change=moves.sum(axis="columns"), **moves
     )
     table = table[(moves.abs() > _SMALLEST_MOVE_PCT).any(axis="columns") & _is_a_sum(before, after)]
-    return table.reset_index().sort_values("change", key=abs, ascending=False, kind="stable", ignore_index=True)
+    return table.reset_index().sort_values(
+        "change", key=abs, ascending=False, kind="stable", ignore_index=True
+    )
 
 
 def grounds(first: Run, second: Run) -> pd.DataFrame:

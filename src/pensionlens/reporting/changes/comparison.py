@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pensionlens.reporting.shared.assumptions import in_words
 from pensionlens.reporting.shared.blocks import Table
 from pensionlens.reporting.shared.files import markdown_text, table_markdown
 from pensionlens.reporting.shared.labels import coefficient, number
-from pensionlens.reporting.shared.assumptions import in_words
 from pensionlens.runs.basis_changes import PARTS
 from pensionlens.runs.comparison import CAUSES, RunDiff
 
