@@ -9,9 +9,9 @@ from report_forms import FORMS
 
 from pensionlens.filings.fields.declared import FIELDS, SCHEME_COLUMNS
 from pensionlens.filings.job.one_file import read_file
-from pensionlens.filings.layout.text import SCANNED
 from pensionlens.filings.panel.rows import A_YEAR_LATER, build_panel
 from pensionlens.filings.reading import read_report
+from pensionlens.filings.records import SCANNED
 from pensionlens.filings.sources.pages import Document
 
 NOTE = f"""{COVER}{INTRODUCTION}The principal actuarial assumptions were as follows:

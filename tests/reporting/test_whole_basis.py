@@ -11,9 +11,8 @@ import pandas as pd
 import pytest
 
 from pensionlens.econometrics.notes import RobustnessNotes
-from pensionlens.filings.layout.text import SCANNED
 from pensionlens.filings.panel.rows import A_YEAR_LATER, FROM_COMPARATIVE
-from pensionlens.filings.records import WEIGHTED
+from pensionlens.filings.records import SCANNED, WEIGHTED
 from pensionlens.reporting.changes.comparison import change_summary, change_tables
 from pensionlens.reporting.dossier import stated
 from pensionlens.reporting.dossier.case import open_case

@@ -86,7 +86,13 @@ def notes(assessment: Assessment, row: pd.Series, sources: Mapping[str, Source])
     said = []
     if any(source.scanned for source in sources.values()):
         said.append("The report is a scan, read by character recognition: check each figure against it.")
-    if sources and (country := _COUNTRIES.get(assessment.currency)):
+    if any(source.of_some_members for source in sources.values()):
+        said.append("The life expectancies are those of one of the note's groups of members.")
+    if any(source.of_the_group for source in sources.values()):
+        said.append(
+            "The amounts are the whole group's, with its schemes abroad; the assumptions are the home country's."
+        )
+    elif sources and (country := _COUNTRIES.get(assessment.currency)):
         said.append(
             f"Figures are for the {country} schemes that the note sets out, or for all if it does not split them."
         )

@@ -8,7 +8,7 @@ import pandas as pd
 
 from pensionlens.domain.columns import COLUMNS
 from pensionlens.filings.panel.corrections import CORRECTED
-from pensionlens.filings.records import SCANNED, WEIGHTED
+from pensionlens.filings.records import OF_SOME_MEMBERS, OF_THE_GROUP, SCANNED, WEIGHTED
 
 _TAGS = re.compile(r"\[[\w-]+:\w+[^\]]*\]?")  # An inline XBRL fact's names, which the report does not print.
 _WORD_CHARACTERS = 12  # How far a cut may move to fall between words.
@@ -35,6 +35,14 @@ class Source:
     @property
     def scanned(self) -> bool:
         return SCANNED in self.checks
+
+    @property
+    def of_some_members(self) -> bool:
+        return OF_SOME_MEMBERS in self.checks
+
+    @property
+    def of_the_group(self) -> bool:
+        return OF_THE_GROUP in self.checks
 
     @property
     def corrected(self) -> bool:

@@ -6,8 +6,10 @@ from typing import Any, Literal
 Country = Literal["GB", "US"]
 # Nothing in the report speaks of it; something does, but not surely enough; or the file could not be read.
 Blank = Literal["not_disclosed", "unsure", "unreadable"]
+OF_SOME_MEMBERS = "for one group of members, since the note counts another's from another age"
+OF_THE_GROUP = "the whole group's, since the note does not split out the country"
 WEIGHTED = "weighted by the obligations"
-SCANNED = "read by OCR"
+SCANNED = "read from a scan"
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from pensionlens.filings.fields.notes import Note
 from pensionlens.filings.layout.cells import Cell
 from pensionlens.filings.layout.grid import Row
 from pensionlens.filings.layout.text import Text
-from pensionlens.filings.records import Figure
+from pensionlens.filings.records import OF_THE_GROUP, Figure
 from pensionlens.filings.scope.choice import PARTS_SUM, Choice, choose
 from pensionlens.filings.scope.plans import Scope
 from pensionlens.filings.wording import CURRENCIES, says, squash
@@ -35,6 +35,8 @@ def read_amounts(text: Text, note: Note, choice: Choice) -> list[Figure]:
     """A year's obligation and assets, with the movements that go with them."""
     parts = choice.parts
     checks = tuple(dict.fromkeys((*(check for part in parts for check in part.checks), *choice.checks)))
+    is_split = choice.is_named_home or any(one.scope is Scope.ABROAD for one in note.balances)
+    checks += (OF_THE_GROUP,) * (not is_split and any(rate.beside_abroad for rate in note.rates))
     owed = [span for part in parts for span in part.obligation_spans]
     held = [span for part in parts for span in part.asset_spans]
     amounts = [

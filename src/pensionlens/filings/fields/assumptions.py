@@ -203,6 +203,12 @@ def home_cells(headings: Headings, index: int, cells: tuple[Cell, ...]) -> Rate 
         chosen = {Scope.TOTAL}
     if scope in (Scope.UNSTATED, Scope.SCHEME):
         places, close = headings.context(index)
+        # Words of a heading that wraps can seem to name a place, which the whole heading does not.
+        whole = " ".join(" ".join(cell.heading or ()) for cell in cells)
+        wrapped = {line for cell in cells for line in cell.heading or ()}
+        places -= {place for line in wrapped for place in headings.places_in(line)} - headings.places_in(
+            whole
+        )
         if len(columns) == len({column.lag for column in columns}) and headings.is_of_a_medical_plan(index):
             scope = Scope.HEALTH
         elif places == {Scope.HEALTH} and (

@@ -10,11 +10,11 @@ from pensionlens.filings.fields.assumptions import home_cells
 from pensionlens.filings.fields.declared import FIELDS, Field, fields_of
 from pensionlens.filings.fields.members import Member, ages_in, member_in, members_over, sexes_in
 from pensionlens.filings.fields.notes import Note
-from pensionlens.filings.layout.cells import Cell
+from pensionlens.filings.layout.cells import Cell, with_ranges
 from pensionlens.filings.layout.grid import Row
 from pensionlens.filings.layout.statements import Statement
 from pensionlens.filings.layout.text import Text
-from pensionlens.filings.records import WEIGHTED, Figure
+from pensionlens.filings.records import OF_SOME_MEMBERS, WEIGHTED, Figure
 from pensionlens.filings.scope.choice import Choice
 from pensionlens.filings.scope.plans import FOREIGN, Scope
 from pensionlens.filings.scope.units import unit_in
@@ -80,6 +80,8 @@ def read_lives(text: Text, note: Note, choice: Choice | None, lag: int) -> list[
     for field in fields_of("lives"):
         if own := [life for life in lives if (life.member.sex, life.member.when) == field.of]:
             figures.append(_cited(text, note, choice, field, own, age, lag))
+    if len({*ages} - {None}) > 1:
+        figures = [replace(one, checks=(*one.checks, OF_SOME_MEMBERS)) for one in figures]
     return _if_in_order(figures)
 
 
@@ -199,10 +201,12 @@ def _in_tables(note: Note, lag: int, year: int) -> Iterator[_Life]:
         elif index - last > _MOST_ROWS_BETWEEN or (unit_in(over) and not sexes_in(row.label)):
             member = None
         cells = _life_cells(row)
+        if not row.is_placed and len(with_ranges(cells)) == len(headings.years_named(index)) < len(cells):
+            cells = with_ranges(cells)
         if member is None or not cells:
             continue
         last, label = index, row.label
-        if cells != row.cells or label.isdigit():
+        if cells[0].value != row.cells[0].value or label.isdigit():
             label += f" aged {label if label.isdigit() else int(row.cells[0].value)}"
         if len(sexes_in(row.label)) > 1 and not cells[0].pair:
             # A row with no label of its own takes the line of headings for one.

@@ -84,7 +84,11 @@ def _discount_rate(text: Text, note: Note, choice: Choice | None, best: list[Rat
         ),
         key=lambda end: end[0],
     )
-    if ends[0][0] == ends[-1][0] or rate.scope is Scope.UNCLEAR:
+    # A run takes a bare range's midpoint, so it must be of whole liabilities, at home, from one table.
+    is_at_home = rate.scope is Scope.HOME or Scope.ABROAD not in note.places
+    in_one_table = len({note.headings.table_start(one.index) for one in best}) == 1
+    is_sure = is_at_home and in_one_table and not any(says("before_or_after", row.key) for row, _ in sources)
+    if ends[0][0] == ends[-1][0] or rate.scope is Scope.UNCLEAR or (figure.doubt and not is_sure):
         return [figure]
     span = [
         text.cite(column, value, row.span, checks=("of the several rates that the note gives",), cell=cell)

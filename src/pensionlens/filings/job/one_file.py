@@ -6,7 +6,7 @@ from itertools import groupby
 
 from pensionlens.errors import InputError
 from pensionlens.filings.fields.declared import REQUIRED
-from pensionlens.filings.records import SCANNED, Country, Reading, Unread
+from pensionlens.filings.records import Country, Reading, Unread
 from pensionlens.filings.sources import limits
 from pensionlens.filings.sources.pages import Document, Page
 
@@ -98,11 +98,6 @@ def _with_scans(
         return _with_remark(from_text, remark)
     document = Document(name, [read.get(number, page) for number, page in enumerate(pages, 1)])
     reading = read_report(document, country)
-    figures, comparatives = (
-        tuple(replace(one, checks=(*one.checks, SCANNED)) if one.page in read else one for one in year)
-        for year in (reading.figures, reading.comparatives)
-    )
-    reading = replace(reading, figures=figures, comparatives=comparatives)
     remark = f"OCR read {_named(read)} of the scan."
     if doubts := [number for number, page in read.items() if any("?" in word.text for word in page.words)]:
         remark += f" It left out numbers that it was unsure of, on {_named(doubts)}."

@@ -7,11 +7,10 @@ from itertools import accumulate
 
 from pensionlens.filings.layout.cells import Cell, plain
 from pensionlens.filings.layout.words import lines_of
-from pensionlens.filings.records import Figure
+from pensionlens.filings.records import SCANNED, Figure
 from pensionlens.filings.sources.pages import Document, Line, Page, Piece
 
 LONGEST_LINE = 4000
-SCANNED = "read from a scan"
 _LONGEST_QUOTE = 300
 _IGNORED = " \t\xa0\u2009\u202f\xad'-"
 

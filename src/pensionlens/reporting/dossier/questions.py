@@ -6,7 +6,7 @@ It alleges nothing, and what is our estimate is said to be ours.
 import pandas as pd
 
 from pensionlens.domain.accounts import amount_currency
-from pensionlens.filings.layout.text import SCANNED
+from pensionlens.filings.records import SCANNED
 from pensionlens.reporting.dossier import stated
 from pensionlens.reporting.dossier.case import Case
 from pensionlens.reporting.dossier.wording import amount
