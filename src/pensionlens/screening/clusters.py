@@ -26,24 +26,29 @@ def peer_clusters(rows: pd.DataFrame, settings: ScreenSettings) -> pd.Series:
     """
     gaps, reliable = rows["peer_gap_bp"].to_numpy(), rows["reliable"].to_numpy()
     own_month, from_market = ~rows["peers_widened"].to_numpy(), rows["from_market"].to_numpy()
+    foreign = rows["looks_foreign"].to_numpy() & own_month
     cuts = np.full(len(rows), np.nan)
     for keys in (MONTH, YEAR) if len(rows) > _FEWEST else ():
         for places in rows.groupby(keys).indices.values():
             # A widened row's gap may be the curve's error, and a peers' curve serves no other month.
             if keys == MONTH or from_market[places[0]]:
                 sound = gaps[places][reliable[places] & own_month[places]]
-                cut = _cut(sound[~np.isnan(sound)], settings)
+                cut = _cut(sound[~np.isnan(sound)], settings, foreign[places].sum())
                 cuts[places] = np.where(np.isnan(cuts[places]), cut, cuts[places])
     names = pd.array([LOWER, UPPER], dtype="str").take((gaps > cuts).astype("int64"))
     return pd.Series(names, rows.index).where(~np.isnan(gaps + cuts))
 
 
-def _cut(gaps: np.ndarray, settings: ScreenSettings) -> float:
-    """Halfway between the two clusters, or NaN if the high rates are few enough to be outliers."""
+def _cut(gaps: np.ndarray, settings: ScreenSettings, set_aside: int = 0) -> float:
+    """Halfway between the two clusters, or NaN if the high rates are few enough to be outliers.
+
+    Plans `set_aside` as foreign are all low, so leaving them out of the count would swell the high share.
+    """
     fewest, size = max(_FEWEST, settings.min_peers + 1), len(gaps)
     if size < 2 * fewest:
         return np.nan
-    outliers = _MOST_OUTLIERS * size + _SAMPLING_SDS * np.sqrt(size * _MOST_OUTLIERS * (1 - _MOST_OUTLIERS))
+    expected = _MOST_OUTLIERS * (size + set_aside)
+    outliers = expected + _SAMPLING_SDS * np.sqrt(expected * (1 - _MOST_OUTLIERS))
     # Very many high rates lift the median into the valley, so the search is tried again from the lower half.
     # That can also halve one wide cluster, so its two parts must then lie well apart.
     for start, least_apart_sds in ((np.zeros(size, dtype=bool), 0.0), (gaps > np.median(gaps), _APART_SDS)):

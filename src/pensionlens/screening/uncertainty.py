@@ -14,7 +14,7 @@ from pensionlens.screening.peers import LEAST_SD_BP, MONTH, peer_statistics
 from pensionlens.study.analysis import ScreenSettings
 
 INTERVAL_SDS = 1.645
-_MATES_NOISE_SDS = 2.0
+_FEWEST_MATES, _MATES_NOISE_SDS = 2, 3.0
 _ERRORS = ["too_low_bp", "too_high_bp", "between_months_bp", "afresh_bp"]
 _STEPS_ACROSS_INTERVAL = np.linspace(0, 1, 9)
 
@@ -55,7 +55,9 @@ def month_error_bp(rows: pd.DataFrame) -> pd.Series:
     thin = rows.loc[rows["peers_widened"], [*MONTH, "year", "reliable", "peer_gap_bp"]]
     if thin.empty:
         return pd.Series(0.0, rows.index)
-    mates = peer_statistics(thin.assign(discretion_bp=thin["peer_gap_bp"]), thin["reliable"], 1, widen=False)
+    mates = peer_statistics(
+        thin.assign(discretion_bp=thin["peer_gap_bp"]), thin["reliable"], _FEWEST_MATES, widen=False
+    )
     noise = _MATES_NOISE_SDS * LEAST_SD_BP / np.sqrt(mates["peer_count"].clip(lower=1))
     shared = mates["peer_discretion_bp"] * np.sign(thin["peer_gap_bp"]) - noise
     return shared.clip(lower=0).reindex(rows.index).fillna(0)
