@@ -114,7 +114,8 @@ def _one_value(
     found = weights(note.headings, choice, sources, lag) if choice and not choice.doubt else None
     if found is None or any(other.second is not None for _, other in sources):
         return replace(
-            first, doubt=f"The note gives more than one {field.title}, and not the obligation at each."
+            first,
+            doubt=f"The note gives several figures for the {field.title}, and not the obligation at each.",
         )
     values = [other.value for _, other in sources]
     spans, checks = (

@@ -181,8 +181,14 @@ def _merged(group: list[Balance]) -> Balance:
     )
     firm = named.firm_scope and not disputed
     tables = len({one.index for one in group})
+    # A row with a label is the better one to quote.
+    same = (one for one in (best, *group) if (one.obligation, one.assets) == (best.obligation, best.assets))
+    quoted = next((one for one in same if one.label), best)
     return replace(
         best,
+        obligation_spans=quoted.obligation_spans,
+        asset_spans=quoted.asset_spans,
+        cells=quoted.cells,
         scope=named.scope,
         firm_scope=firm,
         by_column=named.by_column,

@@ -135,5 +135,7 @@ class Plans:
                 filter(None, (self.places_in(line) & countries for line in reversed(heading))), countries
             )
             return Scope.TOTAL if len(lowest) > 1 else lowest.pop()
+        if named[-2:] == [Scope.GROUP, Scope.SCHEME]:
+            named = [scope for scope in named if scope is not Scope.GROUP]  # As in "Acme Group Scheme".
         vaguer = (Scope.TOTAL, Scope.OTHER, Scope.UNFUNDED, Scope.GROUP, Scope.PARENT)
         return next((scope for scope in (*countries, *vaguer) if scope in named), Scope.SCHEME)

@@ -5,18 +5,18 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from pensionlens.filings.fields.assumptions import home_cells
-from pensionlens.filings.fields.balances import close
+from pensionlens.filings.fields.balances import Balance, close
 from pensionlens.filings.layout.cells import Cell
 from pensionlens.filings.layout.grid import Row
 from pensionlens.filings.scope.choice import Choice
 from pensionlens.filings.scope.columns import Headings
 from pensionlens.filings.scope.plans import FOREIGN
-from pensionlens.filings.wording import says, squash
+from pensionlens.filings.wording import MONTH, says, squash
 
 _NOT_A_NAME = re.compile(
-    r"\d{2,4}|fy|pa$|[km]$|000|restated|total|december|march|june|september|schemes?|plans?|pensions?|the|years"
+    rf"(?:scheme|plan|fund|pension|year)s?|the|restated|total|fiscal|weighted|{MONTH}", re.IGNORECASE
 )
-_CAPITALISED = re.compile(r"\b[A-Z][A-Za-z]{2,20}")
+_CAPITALISED = re.compile(r"\b[A-Z][A-Za-z]{1,20}")
 
 
 class Weights(NamedTuple):
@@ -53,38 +53,8 @@ def weights(
             return share and Weights([1 - share[0] if other else share[0] for other in rest], [share[1].span])
     if any(says("part_of_liabilities", key) for key in keys):
         return None
-    return _by_scheme(choice, sources) if _in_one_order(headings, choice, sources[0]) else None
-
-
-def _in_one_order(headings: Headings, choice: Choice, source: tuple[Row, Cell]) -> bool:
-    """Whether the names that two tables of bare text share come in the same order over both."""
-    if source[0].is_placed:
-        return True
-    spans = (source[0].span, choice.schemes[0].obligation_spans[0])
-    tables = [next((at for at, row in enumerate(headings.rows) if row.span == span), None) for span in spans]
-    if None in tables:
-        return False
-    first, second = (
-        list(dict.fromkeys(_CAPITALISED.findall(headings.introduction(index or 0, 0)))) for index in tables
-    )
-    shared = {name for name in first if name in second and _NOT_A_NAME.sub("", name.lower())}
-    return [name for name in first if name in shared] == [name for name in second if name in shared]
-
-
-def _halves(heading: str) -> tuple[str, str]:
-    match = re.search("(?:un|non)?insured|(?:non)?pensioner", heading)
-    return (heading[: match.end()], heading[match.end() :]) if match else ("", "")
-
-
-def _by_scheme(choice: Choice, sources: Sequence[tuple[Row, Cell]]) -> Weights | None:
-    schemes = list(choice.schemes)
-    if len(schemes) != len(sources):
-        return None
-    names = [_name(cell) for _, cell in sources]
-    theirs = [_name(scheme.cells[0]) for scheme in schemes]
-    if len(set(names)) == len(names) and set(names) == set(theirs):
-        schemes = [schemes[theirs.index(name)] for name in names]
-    elif any(name and name in theirs and theirs[place] != name for place, name in enumerate(names)):
+    schemes = _schemes_in_order(headings, choice, sources)
+    if schemes is None:
         return None
     owed = [scheme.obligation * scheme.scale for scheme in schemes]
     return Weights(
@@ -92,8 +62,46 @@ def _by_scheme(choice: Choice, sources: Sequence[tuple[Row, Cell]]) -> Weights |
     )
 
 
-def _name(cell: Cell) -> str:
-    return _NOT_A_NAME.sub("", squash(" ".join(cell.heading or ())))
+def _schemes_in_order(
+    headings: Headings, choice: Choice, sources: Sequence[tuple[Row, Cell]]
+) -> list[Balance] | None:
+    """The scheme that each cell is for. Columns must show it by their names; a table for each goes by its place."""
+    schemes, row = list(choice.schemes), sources[0][0]
+    if len(schemes) != len(sources):
+        return None
+    if any(other is not row for other, _ in sources):
+        return schemes
+    if row.is_placed and all(scheme.cells[0].heading for scheme in schemes):
+        ours, theirs = (
+            [set(_names(" ".join(cell.heading or ()))) for cell in cells]
+            for cells in ([cell for _, cell in sources], [one.cells[0] for one in schemes])
+        )
+        best = [max(range(len(theirs)), key=lambda place: _likeness(names, theirs[place])) for names in ours]
+        are_alike = all(_likeness(names, theirs[place]) for names, place in zip(ours, best, strict=True))
+        return [schemes[place] for place in best] if are_alike and len({*best}) == len(best) else None
+    spans = (row.span, *(scheme.obligation_spans[0] for scheme in schemes))
+    tables = [
+        [at for at, other in enumerate(headings.rows) if other.span == span] for span in dict.fromkeys(spans)
+    ]
+    over = [
+        " ".join(headings.introduction(at, 2 * (len(tables) > 2)) for at in found[:1]) for found in tables
+    ]
+    first, second = _names(over[0]), _names(" ".join(over[1:]))
+    shared = [name for name in first if name in second]
+    return schemes if shared and shared == [name for name in second if name in first] else None
+
+
+def _names(heading: str) -> list[str]:
+    return [name for name in dict.fromkeys(_CAPITALISED.findall(heading)) if not _NOT_A_NAME.fullmatch(name)]
+
+
+def _likeness(one: set[str], other: set[str]) -> float:
+    return len(one & other) / max(len(one | other), 1)
+
+
+def _halves(heading: str) -> tuple[str, str]:
+    match = re.search("(?:un|non)?insured|(?:non)?pensioner", heading)
+    return (heading[: match.end()], heading[match.end() :]) if match else ("", "")
 
 
 def _share_of(headings: Headings, choice: Choice, group: str, lag: int) -> tuple[float, Row] | None:
