@@ -66,7 +66,7 @@ def notes():
 
 
 @pytest.mark.parametrize("form", FORMS)
-@pytest.mark.parametrize(("note", "country", "wanted", "needs_cells"), notes())
+@pytest.mark.parametrize(("note", "country", "wanted", "needs_cells"), list(notes()))
 def test_a_note_gives_its_figures(note, country, wanted, needs_cells, form):
     panel = build_panel([read_file(f"invented.{form}", FORMS[form](note), country)])
     row = next((row.cells() for row in panel.rows if not row.from_comparative), {})

@@ -30,7 +30,6 @@ _RATE, _BENCHMARK, _YEARS, _OBLIGATION, _ASSETS = (f"$D${row}" for row in _INPUT
 _COMPLETE = f"COUNT({_RATE}:{_ASSETS})={len(_INPUTS)}"
 _FIRST_RESULT_ROW, _GRID_ROW = 21, 31
 _BENCHMARK_SHIFTS_BP, _DURATION_SHIFTS_YEARS = (-50, -25, 0, 25, 50), (-3, 0, 3)
-_RESULT_TITLES = {"": "Obligation, at the benchmark", "hidden_deficit": EXTRA_OBLIGATION}
 _INSTRUCTIONS = (
     "Type in the shaded cells: a scheme and year from the Scheme-years sheet, and any values of your own. "
     "The obligation is taken as reported at the rate used. A new duration does not move the benchmark: the "
@@ -117,7 +116,7 @@ class _WhatIf:
         self._headings(_FIRST_RESULT_ROW - 1, "Results", "In the run", "Change", "By formula")
         for row, (name, (formula, value)) in enumerate(results.items(), _FIRST_RESULT_ROW):
             number_format = FIELDS[name].number_format if name else MONEY
-            self.sheet.write_string(f"A{row}", _RESULT_TITLES.get(name) or FIELDS[name].title)
+            self.sheet.write_string(f"A{row}", FIELDS[name].title if name else "Obligation, at the benchmark")
             self._result(f"D{row}", formula, value, number_format)
             if name:
                 self._look_up(f"B{row}", name)
