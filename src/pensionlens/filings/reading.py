@@ -42,7 +42,7 @@ def read_report(document: Document, country: Country = "GB") -> Reading:
         figures[:0] = [figure for figure in (name, end) if figure]
     if has_scheme:
         given = {figure.column for figure in years[0]}
-        unread = list(blanks(document.name, text, [notes[0].passage], given, country))
+        unread = list(blanks(document.name, text, notes[0].passage, given, country))
     else:
         unread = [_no_scheme(document.name, main, country)]
     return Reading(

@@ -9,17 +9,14 @@ from pensionlens.filings.records import Country, Unread
 CORRECT = "enter it in corrections.csv"
 
 
-def blanks(
-    report: str, text: Text, passages: list[range], given: set[str], country: Country
-) -> Iterator[Unread]:
+def blanks(report: str, text: Text, note: range, given: set[str], country: Country) -> Iterator[Unread]:
     """A reason for each figure that is not `given`. One that only comes with another has that one's."""
-    lines = [line for passage in passages for line in passage]
     for column, field in FIELDS.items():
         if column in given or field.part_of or (field.countries and country not in field.countries):
             continue
         if field.table == "sponsor":
             yield Unread(report, column, f"No {field.title} was found. If the report gives it, {CORRECT}.")
-        elif (line := _mention(text, lines, field)) is None:
+        elif (line := _mention(text, note, field)) is None:
             where = (
                 "The group's balance sheet does not print"
                 if field.table == "totals"
@@ -31,7 +28,7 @@ def blanks(
             yield Unread(report, column, f"{_unsure(field)} See {place}, and if it is given, {CORRECT}.")
 
 
-def _mention(text: Text, lines: list[int], field: Field) -> int | None:
+def _mention(text: Text, lines: range, field: Field) -> int | None:
     if field.table == "totals":
         found = text.lines_with(field.column.replace("_", ""))
         return next(
