@@ -27,14 +27,16 @@ TARGETS = {"text": 5.0, "pdf": 2.0, "scan": 0.5, "memory": 1.5}
 SCAN = "cardinal-vaughan-2018.pdf"
 
 # Imports are left out of the time: they cost the same for one report as for a thousand. There is one worker, as in
-# the baselines, because two that share a core each take more CPU time.
+# the baselines, because two that share a core each take more CPU time. A process's ru_maxrss starts at its parent's,
+# which here may hold the OCR model, so its own peak is taken from /proc.
 MEASURE = """
 import json, os, resource, sys
 from pensionlens import extract_reports
 before = sum(os.times()[:4])
 extract_reports(sys.argv[1], sys.argv[2], country=sys.argv[3], workers=1)
-peaks = [resource.getrusage(who).ru_maxrss / 1e3 for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)]
-print(json.dumps([sum(os.times()[:4]) - before, max(peaks)]))
+own = next(int(line.split()[1]) for line in open("/proc/self/status") if line.startswith("VmHWM"))
+peak = max(own, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss) / 1e3
+print(json.dumps([sum(os.times()[:4]) - before, peak]))
 """
 
 
