@@ -141,6 +141,8 @@ def test_a_little_of_each_is_said_of_the_total(report):
     assert assessment.total.verdict == "aggressive"
     assert "comes from life expectancy" in assessment.summary
     assert "combined effect" in assessment.questions[0]
+    rpi, otherwise = (by_name(each)["rpi_rate"] for each in (assessment, assess_reports(report())))
+    assert rpi.expected_low == pytest.approx(otherwise.expected_low, abs=0.001)
 
 
 def test_a_surplus_in_dollars_is_worded_as_one(report):

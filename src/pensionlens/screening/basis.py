@@ -176,6 +176,10 @@ def _columns(
         return found
     low, high = lean - test["error_bp"], lean + test["error_bp"]
     judged = test.assign(gap_bp=lean, gap_low_bp=low, gap_high_bp=high, contradicted=False)
+    if each is not BASIS:
+        # Against a reference alone, a sponsor's other leans must not narrow this assumption's range.
+        within_reference = (test["peer_count"] == 0) & (test["z"].abs() < UNUSUAL_Z)
+        judged["q_value"] = test["q_value"].mask(within_reference, 1.0)
     flag = decide(judged, settings, each.thresholds)["flag"]
     found |= {each.flag: flag.where(has_gap), f"{each.name}_lean_low_bp": low.where(test["reliable"])}
     if each is BASIS:
