@@ -8,10 +8,11 @@ import pandas as pd
 from pensionlens.assessment.records import Assessment
 from pensionlens.assessment.sources import Source
 from pensionlens.assessment.summary import topics
-from pensionlens.assessment.words import VERDICTS, day, listed, month, percent, sentence
+from pensionlens.assessment.words import VERDICTS, day, month, percent, sentence
 from pensionlens.screening.alone import GIVEN_SOURCE, typical_rate
 from pensionlens.screening.lines import Line, Status, known
 from pensionlens.screening.pricing import TYPICAL
+from pensionlens.screening.reasons import listed
 
 _CURRENCIES = {"GBP": "sterling", "USD": "US dollars", "EUR": "euros"}
 _COUNTRIES = {"GBP": "UK", "USD": "US"}

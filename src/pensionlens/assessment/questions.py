@@ -4,10 +4,11 @@ from collections.abc import Collection, Iterable
 
 from pensionlens.assessment.records import Assessment, CitedLine
 from pensionlens.assessment.summary import topics
-from pensionlens.assessment.words import level, listed, sentence
+from pensionlens.assessment.words import level, sentence
 from pensionlens.screening.flags import Flag
 from pensionlens.screening.lines import INDICES, Status
 from pensionlens.screening.pricing import TYPICAL
+from pensionlens.screening.reasons import listed
 
 _MOST = 5
 _NEAR_THE_END, _WORTH_ASKING_PCT = 0.6, 2.0
@@ -61,8 +62,8 @@ def _stands_apart(line: CitedLine) -> bool:
 
 def _about(found: list[CitedLine]) -> str:
     first = found[0]
-    reported = listed([level(line.reported, line.unit) for line in found], distinct=False)
-    expected = listed([level(line.expected, line.unit) for line in found], distinct=False)
+    reported = listed([level(line.reported, line.unit) for line in found])
+    expected = listed([level(line.expected, line.unit) for line in found])
     topic = sentence(topics(found)[0]) + (" for men and women" if len(found) > 1 else "")
     stance = "where we would expect about"
     if all(line.verdict == Flag.IN_LINE for line in found):

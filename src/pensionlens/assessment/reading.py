@@ -7,7 +7,7 @@ from tempfile import TemporaryDirectory
 
 import pandas as pd
 
-from pensionlens.assessment.words import day, listed
+from pensionlens.assessment.words import day
 from pensionlens.compute.progress import Progress
 from pensionlens.errors import InputError
 from pensionlens.filings.job.extraction import extraction_job, read_reports
@@ -15,6 +15,7 @@ from pensionlens.filings.job.outputs import panel_tables
 from pensionlens.filings.panel.corrections import corrected, read_corrections
 from pensionlens.filings.panel.rows import build_panel
 from pensionlens.filings.records import Panel, Row, Unread
+from pensionlens.screening.reasons import listed
 
 _MOST_NAMED = 3
 _ASSUMPTIONS = {

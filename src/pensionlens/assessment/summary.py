@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Sequence
 
 from pensionlens.assessment.records import Assessment, Total
-from pensionlens.assessment.words import VERDICTS, Money, listed, percent, sentence
+from pensionlens.assessment.words import VERDICTS, Money, percent, sentence
 from pensionlens.screening.flags import Flag
 from pensionlens.screening.lines import INDICES, Line, Status
+from pensionlens.screening.reasons import listed
 
 _LEANS_ON_SHARE = 1 / 3
 _STANCES = {

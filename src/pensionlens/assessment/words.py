@@ -1,7 +1,6 @@
 """Figures as a finance director would write them."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
@@ -65,18 +64,16 @@ def span(low: float | None, high: float | None, unit: str) -> str:
     return f"{low:.1f} to {high:.1f}" if unit == "years" else f"{percent(low, 2)} to {percent(high, 2)}"
 
 
-def day(iso: str) -> str:
-    when = date.fromisoformat(iso)
+def date_in_words(when: date) -> str:
     return f"{when.day} {when:%B %Y}"
+
+
+def day(iso: str) -> str:
+    return date_in_words(date.fromisoformat(iso))
 
 
 def month(iso: str) -> str:
     return f"{date.fromisoformat(iso):%B %Y}"
-
-
-def listed(items: Sequence[str], last: str = "and", distinct: bool = True) -> str:
-    *most, final = dict.fromkeys(items) if distinct else items
-    return f"{', '.join(most)} {last} {final}" if most else final
 
 
 def sentence(text: str) -> str:

@@ -112,10 +112,11 @@ def _benchmark_in_words(check: "SchemeCheck") -> str:
 
 def _print_assumptions(check: "SchemeCheck") -> None:
     from pensionlens.assessment.summary import topics
-    from pensionlens.assessment.words import level, listed, sentence, span
+    from pensionlens.assessment.words import level, sentence, span
     from pensionlens.reporting.dossier.wording import amount
     from pensionlens.screening.lines import Status
     from pensionlens.screening.pricing import TYPICAL
+    from pensionlens.screening.reasons import listed
 
     rows, remarks = [], []
     for line in check.assumptions:

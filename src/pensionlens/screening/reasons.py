@@ -16,8 +16,8 @@ def side(bp: float) -> str:
     return f"{abs(bp):,g} bp {'below' if bp < 0 else 'above'}" if bp else "level with"
 
 
-def listed(items: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+def listed(items: list[str], last: str = "and") -> str:
+    return f" {last} ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
 _FORMATS: dict[str, Callable[[float], str]] = {

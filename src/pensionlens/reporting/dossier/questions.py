@@ -5,6 +5,7 @@ It alleges nothing, and what is our estimate is said to be ours.
 
 import pandas as pd
 
+from pensionlens.assessment.words import date_in_words
 from pensionlens.domain.accounts import amount_currency
 from pensionlens.filings.records import SCANNED
 from pensionlens.reporting.dossier import stated
@@ -130,7 +131,7 @@ def _figures(case: Case) -> str:
         return ""
     return (
         f"We have an obligation of {amount(row['obligation'], row)} and plan assets of "
-        f"{amount(row['plan_assets'], row)} ({amount_currency(row)}) at {stated.date_in_words(row['year_end'])}. "
+        f"{amount(row['plan_assets'], row)} ({amount_currency(row)}) at {date_in_words(row['year_end'])}. "
         "Are these right, and do they and the rate all describe the same plans?"
     )
 

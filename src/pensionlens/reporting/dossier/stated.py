@@ -6,6 +6,7 @@ from enum import Enum, auto
 
 import pandas as pd
 
+from pensionlens.assessment.words import date_in_words
 from pensionlens.domain.columns import COLUMNS
 from pensionlens.filings.panel.rows import A_YEAR_LATER, FROM_COMPARATIVE
 from pensionlens.filings.records import WEIGHTED
@@ -35,10 +36,6 @@ def origin(case: Case, column: str, added: float = 0.0) -> Origin:
         return Origin.OTHER
     is_later = FROM_COMPARATIVE in cited["checks"] or A_YEAR_LATER in cited["checks"]
     return Origin.LATER if is_later else Origin.PRINTED
-
-
-def date_in_words(date: pd.Timestamp) -> str:
-    return f"{date.day} {date:%B %Y}"
 
 
 def rate_in_words(rate_pct: float) -> str:

@@ -175,15 +175,3 @@ def _role(outer: Look, name: str, declared: Mapping[str, str]) -> Role:
     if name not in _BLOCK_TAGS:
         return _DISPLAYS.get(display, Role.INLINE)
     return Role.SPACED if outer.in_row or display == "inline-block" else _DISPLAYS.get(display, Role.BLOCK)
-
-
-def _is_raised(look: Look, outer: Look) -> bool:
-    align = look.declared.get("vertical-align", "")
-    if align == "super" or look.declared.get("font-variant-position") == "super":
-        return True
-    if align in ("top", "text-top"):
-        return look.size < outer.size * 0.85 and look.size < 10
-    lift = look.length("vertical-align", look.size) or 0
-    if look.position == "relative":
-        lift += look.length("bottom") or -(look.length("top") or 0)
-    return lift > look.size / 5
